@@ -1,0 +1,133 @@
+"""Delimited text: splitting lines into the cells of a table.
+
+The separator is the one that leaves the fewest digits in cells that are no numbers. In a tie the
+comma goes after the tab and the semicolon, because between those it is a decimal mark.
+"""
+
+from __future__ import annotations
+
+import csv
+import re
+
+import numpy as np
+
+from .._errors import InputError
+from . import table
+from .numerals import UNIT, UNSIGNED, check_ending, is_number, plain
+from .variable import Settings, cure, damaged, shown
+
+BLANKS = " "
+SEPARATORS = ("\t", ";", "|", ",", BLANKS)
+# Lines and cells that settle the separator. The last lines are taken, since titles come first.
+SAMPLE_LINES, SAMPLE_CELLS = 20, 50
+# A spreadsheet's error value, such as #N/A, is a faulty entry and must not vanish as a comment.
+_HASH = r"#(?!N/A|[A-Z/0]+[!?]|#*[,;\t]\s*-?\d)"
+COMMENT_LINE = re.compile(rf"\s*(?:{_HASH}|%|//|!)")
+END_COMMENT = re.compile(rf"(?<=[\d.ij),;])\s+(?:{_HASH}|%)\s*[^\W\d].*")
+DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+SPACED_SIGN = re.compile(rf"(?<=\S) +([+-]) +(?={UNSIGNED}\*?{UNIT}\b|\d+,\d+{UNIT}\b)", re.I)
+SIGNED_IMAGINARY = re.compile(rf"[+-]{UNSIGNED}{UNIT}", re.IGNORECASE)
+PAIR = re.compile(rf"\(\s*([+-]?{UNSIGNED})\s*,\s*\+?(-?{UNSIGNED})\s*\)", re.IGNORECASE)
+FINAL_NUMBER = re.compile(rf"(?<!\w){UNSIGNED}{UNIT}?\W*$", re.IGNORECASE)
+QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\([^()]*\)(?!\S)|\S+)')
+
+
+def matrix(text: str, settings: Settings) -> np.ndarray:
+    """The matrix in a text."""
+    lines = _lines(_without_pairs(plain(text)))
+    declared = DECLARED_SEPARATOR.fullmatch(lines[0][1]) if lines else None
+    if declared:
+        separator, lines = declared[1], lines[1:]
+    else:
+        separator = _separator([line for _, line in lines], settings.decimal)
+    rows = [table.Row.of(place, _split(line, separator, place)) for place, line in lines]
+    if separator == "," and settings.decimal is None:
+        _check_commas_separate(rows)
+    values = table.matrix(rows, settings)
+    if separator == BLANKS and values.shape[0] != values.shape[1]:
+        _check_blanks_separate(rows)
+    if not text[-1].isspace():
+        check_ending([cell for row in rows[-2:] for cell in row.cells], rows[-1].place)
+    return values
+
+
+def _lines(text: str) -> list[tuple[str, str]]:
+    """The place and the text of each line that holds more than blanks and comments."""
+    return [
+        (f"line {number}", END_COMMENT.sub("", line) if "#" in line or "%" in line else line)
+        for number, line in enumerate(text.replace(table.JOINT, "?").split("\n"), 1)
+        if line.strip() and not COMMENT_LINE.match(line)
+    ]
+
+
+def _without_pairs(text: str) -> str:
+    """Fortran and C++ write a complex number as (re,im), and then write every number so."""
+    if "(" not in text or any(re.search(r"\d", line) for _, line in _lines(PAIR.sub("", text))):
+        return text
+    return PAIR.sub(r"\1+\2i", text)
+
+
+def _split(line: str, separator: str, place: str) -> list[str]:
+    if separator != ";":
+        line = line.rstrip(" ;")
+    if separator == BLANKS:
+        if any(unit in line for unit in "ijIJ"):
+            line = SPACED_SIGN.sub(r"\1", line)
+        if '"' in line or "(" in line:
+            return [quoted or bare for quoted, bare in QUOTED_OR_BARE.findall(line)]
+        return line.split()
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise damaged(f"{place}: {error}") from None
+    # An open quote stays in its cell, so that a number that was cut short is no number.
+    return [*cells[:-1], cells[-1].replace("\n", '"')]
+
+
+def _separator(lines: list[str], decimal: str | None) -> str:
+    # Titles, headers and notes have punctuation of their own.
+    last = lines[-SAMPLE_LINES:]
+    sample = [line for line in last if FINAL_NUMBER.search(line[-100:])] or last
+
+    def occurs(separator: str) -> bool:
+        if separator == "," and decimal == ",":
+            return any('"' in line for line in sample)
+        return 2 * sum(separator in line.strip(" ;") for line in sample) >= len(sample)
+
+    def stray_share(separator: str) -> float:
+        cells = [cell for line in sample for cell in _split(line, separator, "")[:SAMPLE_CELLS]]
+        stray = "".join(cell for cell in cells if not is_number(cell.strip()))
+        return sum(map(str.isdigit, stray)) / max(sum(map(str.isdigit, "".join(cells))), 1)
+
+    present = [separator for separator in SEPARATORS if separator == BLANKS or occurs(separator)]
+    return min(present, key=stray_share)
+
+
+def _check_commas_separate(rows: list[table.Row]) -> None:
+    """0,05 and 1,000 are single numbers: nobody writes an entry as 05 or 000."""
+    for row in rows:
+        if padded := re.search(
+            rf"(?:^|{table.JOINT})([+-]?\d+{table.JOINT}0\d+)(?![\d.])", row.text
+        ):
+            raise InputError(
+                "ambiguousNumber",
+                f"{row.place}: {shown(padded[1].replace(table.JOINT, ','))} could be one number or "
+                f"two; {cure('decimal', ',')} for one, or {cure('decimal', '.')} for two",
+            )
+
+
+def _check_blanks_separate(rows: list[table.Row]) -> None:
+    """In a table with 1 +2i throughout, the blank may lie inside each number."""
+    cells = rows[-1].cells
+    if len(cells) > 1 and all(
+        SIGNED_IMAGINARY.fullmatch(cell)
+        for row in rows[-2:]
+        for cell in row.cells[::-2][: len(cells) // 2]
+    ):
+        raise InputError(
+            "ambiguousNumber",
+            f"{rows[-1].place}: {shown(' '.join(cells[-2:]))} could be one number or two; "
+            "separate the entries with commas",
+        )
