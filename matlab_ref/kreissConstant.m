@@ -1,0 +1,109 @@
+function [K, z, info] = kreissConstant(A, varargin)
+%KREISSCONSTANT  The Kreiss constant of a matrix, with bounds.
+%   K = kreissConstant(A)
+%   [K,z,info] = kreissConstant(A,opts)
+%
+%   K is the supremum of real(z)*norm(inv(z*I - A)) over real(z) > 0, or in
+%   discrete time of (abs(z) - 1)*norm(inv(z*I - A)) over abs(z) > 1, and z is
+%   where it is reached. For real A, imag(z) >= 0.
+%
+%   If A is unstable or has a defective eigenvalue on the boundary, K = Inf and
+%   z is that eigenvalue. If K is a limit at a boundary eigenvalue, z is that
+%   eigenvalue. If K = 1 is reached only at infinity, z = Inf.
+%
+%   info has the fields
+%     lower, upper     bounds on K; upper is Inf if none was proved
+%     certified        true if upper/lower - 1 <= tol, or boundary_tol if A has
+%                      eigenvalues on the boundary
+%     halt_status      -1 unstable, 1 converged, 2 stopped by rounding, 3 out of
+%                      iterations or time; 2 and 3 also raise a warning
+%     message, method
+%     iters            lines minimized, or 2D tests
+%     restarts         times that a better local minimizer replaced the best
+%     level_set_tests, eig_count, svd_count
+%     history          a cell array of structs with the fields kind ('minimizer',
+%                      'test' or 'line'), z, value, gamma, eta and outcome
+%
+%   The bounds are theorems of exact arithmetic, evaluated in floating point.
+%
+%   Example
+%     K = kreissConstant([-1 10; 0 -1])     % 2.6
+%
+%   See also kreissConstantOptions, levelSetTest, transientGrowth.
+
+narginchk(1, 2);
+caller = 'kreissConstant';
+opts = kreissConstantOptions(varargin{:});
+guard = beginCall(); %#ok<NASGU>
+run = startRun(caller, opts);
+problem = makeProblem(standardForm(caller, A, opts), opts.discrete_time);
+warm = fromPlane(problem, opts.warm_start / problem.scale);
+if any(warm(1, :) <= 0)
+    fail(caller, 'badWarmStart', ['opts.warm_start must lie outside the stable region: ' ...
+        'real(z) > 0, or abs(z) > 1 in discrete time.']);
+end
+
+spectrum = classifySpectrum(problem);
+if isempty(spectrum.unbounded)
+    run = solveBounded(run, problem, spectrum, warm);
+else
+    run = settle(run, spectrum.unbounded, 0, -1, explainUnbounded(caller, problem, spectrum));
+end
+[K, z, info] = finishRun(run, problem);
+end
+
+function run = solveBounded(run, problem, spectrum, warm)
+[omega, outside] = numericalRange(problem);
+if omega <= 0
+    places = [spectrum.boundary, [Inf; 0]];
+    run = settle(run, places(:, 1), 1, 1, 'The numerical range is in the stable region: K = 1.');
+    return
+end
+
+% A stable eigenvalue raises a peak near its mirror image.
+starts = [outside, diag([-1, 1]) * spectrum.stable];
+[~, k] = min(evaluateAt(@objective, problem, starts));
+starts = [warm, starts(:, k)];
+if strcmp(run.opts.method, 'bracket')
+    run = kreissBracket(run, problem, spectrum, omega, starts);
+elseif isempty(spectrum.boundary)
+    run = paperMethod(run, problem, starts);
+else
+    fail(run.caller, 'boundaryEigenvalue', ['method ''%s'' needs a strictly stable matrix, ' ...
+        'and A has an eigenvalue on the stability boundary. Use method ''bracket''.'], ...
+        run.opts.method);
+end
+end
+
+function run = paperMethod(run, problem, starts)
+% The tests need a level below 1, so the default start follows a warm start that fails.
+method = run.opts.method;
+pairs = preparePairs(run.caller, problem, run.opts, strcmp(method, 'backtracking'));
+for k = 1:size(starts, 2)
+    if strcmp(method, 'trisection')
+        run.best = incumbent(problem, starts(:, k));
+    else
+        run = descendFrom(run, problem, starts(:, k));
+    end
+    if run.best.value < 1
+        break
+    end
+end
+if isinf(pairs.resolution)
+    run.remark = 'A is singular, so the 2D tests prove no bound; method ''bracket'' does.';
+end
+if strcmp(method, 'trisection')
+    run = trisection(run, problem, pairs);
+else
+    run = restartSearch(run, problem, pairs);
+end
+end
+
+function run = settle(run, p, level, status, message)
+% End the run with an answer that needs no search.
+run.best.p = p;
+run.best.value = level;
+run.floor = level;
+run.status = status;
+run.message = message;
+end

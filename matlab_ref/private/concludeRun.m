@@ -1,0 +1,22 @@
+function info = concludeRun(run, lower, upper)
+%CONCLUDERUN  The fields of info that state the bounds and why the run ended.
+%   info = concludeRun(run,lower,upper)
+%
+%   Statuses 2 and 3 also raise a warning.
+
+certified = upper == lower || upper / lower - 1 <= run.tol;
+if certified && any(run.status == [0, 3])
+    run.status = 1;
+    run.message = 'The bounds agree to the tolerance.';
+elseif run.status == 0
+    run.status = 2;
+    run.message = sprintf('Rounding limits the relative width of the bounds to %.1e.', ...
+        upper / lower - 1);
+end
+info = struct('lower', lower, 'upper', upper, 'certified', certified, ...
+    'halt_status', run.status, 'message', strtrim([run.message ' ' run.remark]), ...
+    'iters', run.iters);
+if run.status >= 2
+    warning(['rostapy:' run.caller ':notConverged'], '%s: %s', run.caller, info.message);
+end
+end

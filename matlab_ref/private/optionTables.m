@@ -1,0 +1,51 @@
+function tables = optionTables()
+%OPTIONTABLES  The options of every public function: name, default and kind.
+%   tables = optionTables()
+%
+%   See also checkValue, which defines the kinds.
+
+discrete_time = {'discrete_time', false, 'logical'};
+tol = {'tol', 1e-8, 'fraction'};
+boundary_tol = {'boundary_tol', 1e-3, 'fraction'};
+warm_start = {'warm_start', [], 'point'};
+coordinates = {'E', [], 'matrix'; 'weight', [], 'matrix'};
+orientation = {'orientation', [], 'orientation'};
+max_time = {'max_time', Inf, 'duration'};
+max_order = {'max_order', 5000, 'count'};
+plotting = {'plotting', false, 'logical'};
+pair_test = {
+    'eig_solver', 'dense', {'dense', 'deflated', 'divide_and_conquer'}
+    'max_dense_order', 40, 'count'};
+search = [tol; warm_start; pair_test; max_time; max_order; {
+    'maxit', 10000, 'count'
+    'workers', [], 'count'
+    'executor', [], 'anything'
+    'print_level', 0, 'count'
+    'progress', false, 'logical'}];
+
+tables.kreissConstant = [discrete_time
+    {'method', 'bracket', {'bracket', 'backtracking', 'restarts', 'trisection'}}
+    boundary_tol; coordinates; orientation; search; plotting];
+tables.levelSetTest = [discrete_time
+    {'pairs', 'variable', {'variable', 'fixed'}}
+    orientation; coordinates; pair_test; max_order];
+tables.distanceToUncontrollability = [
+    {'method', 'bracket', {'bracket', 'gu', 'trisection', 'restarts'}}
+    search];
+tables.transientGrowth = [discrete_time; coordinates; tol; boundary_tol
+    {'maxit', 100000, 'count'}
+    max_time; max_order];
+tables.specValSet = [discrete_time; warm_start; plotting; max_order; {
+    'ignore_unperturbable', true, 'logical'
+    'maxit', 100, 'count'
+    'tol', 1e-14, 'nonnegative'
+    'suppress_warnings', true, 'logical'
+    'fast_search', true, 'logical'
+    'vertical_search_first', false, 'logical'
+    'bracket_order', 2, 'nonnegative'
+    'root_order', 2, 'nonnegative'
+    'solve_type', 0, 'count'
+    'force_two_norm', false, 'logical'
+    'random_directions', 3, 'count'
+    'safeguard_width', 0.75, 'nonnegative'}];
+end
