@@ -13,6 +13,7 @@ import numpy as np
 
 from .._errors import InputError
 from . import table
+from .layout import JOINT, Row
 from .numerals import UNIT, UNSIGNED, check_ending, is_number, plain
 from .variable import Settings, cure, damaged, shown
 
@@ -22,13 +23,15 @@ SEPARATORS = ("\t", ";", "|", ",", BLANKS)
 SAMPLE_LINES, SAMPLE_CELLS = 20, 50
 # A spreadsheet's error value, such as #N/A, is a faulty entry and must not vanish as a comment.
 _HASH = r"#(?!N/A|[A-Z/0]+[!?]|#*[,;\t]\s*-?\d)"
-COMMENT_LINE = re.compile(rf"\s*(?:{_HASH}|%|//|!)")
+COMMENT_LINE = re.compile(rf"\s*(?:{_HASH}|%|//|!|```|\|[-:| ]+$)")
 END_COMMENT = re.compile(rf"(?<=[\d.ij),;])\s+(?:{_HASH}|%)\s*[^\W\d].*")
 DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 SPACED_SIGN = re.compile(rf"(?<=\S) +([+-]) +(?={UNSIGNED}\*?{UNIT}\b|\d+,\d+{UNIT}\b)", re.I)
 SIGNED_IMAGINARY = re.compile(rf"[+-]{UNSIGNED}{UNIT}", re.IGNORECASE)
 PAIR = re.compile(rf"\(\s*([+-]?{UNSIGNED})\s*,\s*\+?(-?{UNSIGNED})\s*\)", re.IGNORECASE)
 FINAL_NUMBER = re.compile(rf"(?<!\w){UNSIGNED}{UNIT}?\W*$", re.IGNORECASE)
+# R's write.table quotes the number of a row, and none of its entries.
+QUOTED_ROW_NAME = re.compile(r'^"(\d+)"(?=\s+[^"\s][^"]*$)')
 QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\([^()]*\)(?!\S)|\S+)')
 
 
@@ -40,7 +43,7 @@ def matrix(text: str, settings: Settings) -> np.ndarray:
         separator, lines = declared[1], lines[1:]
     else:
         separator = _separator([line for _, line in lines], settings.decimal)
-    rows = [table.Row.of(place, _split(line, separator, place)) for place, line in lines]
+    rows = [Row.of(place, _split(line, separator, place)) for place, line in lines]
     if separator == "," and settings.decimal is None:
         _check_commas_separate(rows)
     values = table.matrix(rows, settings)
@@ -55,7 +58,7 @@ def _lines(text: str) -> list[tuple[str, str]]:
     """The place and the text of each line that holds more than blanks and comments."""
     return [
         (f"line {number}", END_COMMENT.sub("", line) if "#" in line or "%" in line else line)
-        for number, line in enumerate(text.replace(table.JOINT, "?").split("\n"), 1)
+        for number, line in enumerate(text.replace(JOINT, "?").split("\n"), 1)
         if line.strip() and not COMMENT_LINE.match(line)
     ]
 
@@ -74,6 +77,7 @@ def _split(line: str, separator: str, place: str) -> list[str]:
         if any(unit in line for unit in "ijIJ"):
             line = SPACED_SIGN.sub(r"\1", line)
         if '"' in line or "(" in line:
+            line = QUOTED_ROW_NAME.sub(r"row\1", line)
             return [quoted or bare for quoted, bare in QUOTED_OR_BARE.findall(line)]
         return line.split()
     if '"' not in line:
@@ -92,6 +96,9 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     sample = [line for line in last if FINAL_NUMBER.search(line[-100:])] or last
 
     def occurs(separator: str) -> bool:
+        # Runs of tabs line columns up, unless entries are missing, which a square table rules out.
+        if separator == "\t" and any("\t\t" in line for line in sample):
+            return any(len(line.split()) != len(lines) for line in sample)
         if separator == "," and decimal == ",":
             return any('"' in line for line in sample)
         return 2 * sum(separator in line.strip(" ;") for line in sample) >= len(sample)
@@ -105,20 +112,18 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     return min(present, key=stray_share)
 
 
-def _check_commas_separate(rows: list[table.Row]) -> None:
+def _check_commas_separate(rows: list[Row]) -> None:
     """0,05 and 1,000 are single numbers: nobody writes an entry as 05 or 000."""
     for row in rows:
-        if padded := re.search(
-            rf"(?:^|{table.JOINT})([+-]?\d+{table.JOINT}0\d+)(?![\d.])", row.text
-        ):
+        if padded := re.search(rf"(?:^|{JOINT})([+-]?\d+{JOINT}0\d+)(?![\d.])", row.text):
             raise InputError(
                 "ambiguousNumber",
-                f"{row.place}: {shown(padded[1].replace(table.JOINT, ','))} could be one number or "
+                f"{row.place}: {shown(padded[1].replace(JOINT, ','))} could be one number or "
                 f"two; {cure('decimal', ',')} for one, or {cure('decimal', '.')} for two",
             )
 
 
-def _check_blanks_separate(rows: list[table.Row]) -> None:
+def _check_blanks_separate(rows: list[Row]) -> None:
     """In a table with 1 +2i throughout, the blank may lie inside each number."""
     cells = rows[-1].cells
     if len(cells) > 1 and all(

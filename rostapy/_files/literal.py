@@ -24,7 +24,7 @@ OPENING = re.compile(
     re.MULTILINE,
 )
 BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*\n.*?^[ \t]*[%#]\}[ \t]*$", re.M | re.DOTALL)
-COMMENT = re.compile(r"[%#].*")
+COMMENT = re.compile(r"(?:[%#]|^```).*", re.MULTILINE)
 # Numbers after the dots mean that NumPy has left entries out.
 CONTINUATION = re.compile(r"\.\.\.[ \t]*(?:[^\W\d].*)?\n(?:[ \t]*\0\n)*")
 GAP = re.compile(r"[\s;,]*")

@@ -16,7 +16,16 @@ from typing import IO, Any
 from .._errors import InputError, InputTypeError, public
 from . import delimited, hdf5, literal, market, matfile, npy, octave, xlsx
 from .source import Source, reading
-from .variable import MAX_ORDER, MAX_SPARSE_ORDER, UNNAMED, Opener, Settings, Variable, loaded
+from .variable import (
+    MAX_ORDER,
+    MAX_SPARSE_ORDER,
+    UNNAMED,
+    Opener,
+    Settings,
+    Variable,
+    damaged,
+    loaded,
+)
 
 HEAD_BYTES = 4096
 COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
@@ -214,7 +223,7 @@ def _decoded(data: bytes, encoding: str) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8":
-            raise
+            raise damaged(f"it starts as {encoding.upper()} text, but does not go on so") from None
         # Legacy code pages agree on the digits, so a wrong guess garbles only labels.
         text = data.decode("cp1252", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

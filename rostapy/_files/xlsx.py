@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
@@ -11,10 +12,11 @@ from typing import Any, NoReturn
 
 from .._errors import InputError
 from . import table
+from .layout import JOINT, Row
 from .numerals import is_number, plain
 from .variable import FAULTY, Opener, Settings, Variable, loaded
 
-# A sheet with fewer numbers than a 2x2 matrix that is no table either is a cover or notes.
+# A sheet of mostly words, with fewer numbers than a 2x2 matrix, is a cover or notes.
 FEWEST_NUMBERS = 4
 
 
@@ -42,24 +44,26 @@ def _variable(sheet: Any, formulas: Any, settings: Settings, sheets: int) -> Var
         rows = list(_rows(sheet, formulas))
         return loaded(table.matrix(rows, settings))
     except InputError as error:
-        numbers = sum(is_number(cell) for row in rows or () for cell in row.cells)
-        if sheets > 1 and rows is not None and numbers < FEWEST_NUMBERS:
+        if sheets > 1 and rows is not None and _is_notes(rows):
             return Variable("sheet with no table of numbers")
         return Variable(FAULTY, read=partial(_raise, error))
 
 
-def _raise(error: InputError) -> NoReturn:
-    import copy
+def _is_notes(rows: list[Row]) -> bool:
+    numeric = [is_number(cell) for row in rows for cell in row.cells if cell]
+    return sum(numeric) < FEWEST_NUMBERS and 2 * sum(numeric) <= len(numeric)
 
+
+def _raise(error: InputError) -> NoReturn:
     raise copy.copy(error)
 
 
-def _rows(sheet: Any, formulas: Any) -> Iterator[table.Row]:
+def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
     # Some programs declare too small a range, and openpyxl would stop at its edge.
     sheet.reset_dimensions()
     formulas.reset_dimensions()
     for index, (cells, sources) in enumerate(zip(sheet.rows, formulas.rows, strict=True), 1):
-        yield table.Row.of(f"row {index}", map(_text, cells, sources))
+        yield Row.of(f"row {index}", map(_text, cells, sources))
 
 
 def _text(cell: Any, source: Any) -> str:
@@ -77,5 +81,5 @@ def _text(cell: Any, source: Any) -> str:
         sign, digits, exponent = Decimal(repr(value)).as_tuple()
         return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
     if isinstance(value, str | int):
-        return plain(str(value)).replace(table.JOINT, "?")
+        return plain(str(value)).replace(JOINT, "?")
     return f"{value} (a date or time)"
