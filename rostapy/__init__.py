@@ -1,8 +1,17 @@
 """The Kreiss constant of a matrix, with bounds, behind MATLAB-shaped calls."""
 
+from . import gallery
 from ._errors import RostapyError, RostapyWarning
 from ._struct import Struct
+from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
 
 __version__ = "0.1.0"
 
-__all__ = ["RostapyError", "RostapyWarning", "Struct"]
+__all__ = [
+    "RostapyError",
+    "RostapyWarning",
+    "Struct",
+    "gallery",
+    "kreissConstant",
+    "kreissConstantOptions",
+]

@@ -1,0 +1,1 @@
+"""Level-set tests: along one line, and over the whole plane."""

@@ -1,0 +1,104 @@
+"""The 1D level-set test: where does sigma go below a level on one line or circle?
+
+The crossings are eigenvalues of the geometry's pencil. They are used only as pointers: singular
+values at them, and midway between them, decide. So the test can be generous about what is a
+crossing. A false one costs one singular value; a missed one costs the answer.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._linalg.axis import AxisSpectrum, axis_spectra
+from .._linalg.basics import balancing, norm
+from .._linalg.parallel import ordered_map, single_blas_thread
+from .._linalg.types import EPS, Array
+from .._problems.geometry import Block, Geometry
+from .._problems.problem import Problem, Sample
+
+# Rounding of relative size nu splits a tangent crossing by sqrt(nu) widths of its dip. Dips this
+# many times wider than the local length are still caught.
+WIDEST_DIP = 1e3
+# Below this, the square of the rounding cannot matter, and no finer estimate is made.
+PLAIN_ROUNDING = 1e-7
+# Threads pay from about this many (order / 100)^3 in all, which is two milliseconds.
+LEAST_THREADED_WORK = 1.0
+# One job holds at most this much, so that time limits and Ctrl-C are heeded.
+MOST_WORK_A_JOB = 60.0
+
+
+@dataclass(frozen=True)
+class LineTest:
+    """One eigenproblem, complete in itself so that it can travel to another process."""
+
+    geometry: Geometry
+    A: Array
+    t: float
+    G: Block
+    Q: Block
+    hint: float  # a y near which crossings are expected
+
+    @staticmethod
+    def of(problem: Problem, t: float, level: float, hint: float) -> LineTest:
+        return LineTest(problem.geometry, problem.A, t, *problem.blocks(level), hint)
+
+    def pencil(self) -> tuple[Array, Array | None]:
+        return self.geometry.pencil(self.A, self.t, self.G, self.Q)
+
+
+def _solve(job: tuple[Sequence[LineTest], bool]) -> list[AxisSpectrum]:
+    tests, release_gil = job
+    with single_blas_thread:
+        return axis_spectra(
+            [test.pencil() for test in tests], [test.hint for test in tests], release_gil
+        )
+
+
+def line_spectra(
+    tests: Sequence[LineTest], workers: int = 1, executor: object = None
+) -> Generator[AxisSpectrum, None, None]:
+    """The spectra of the tests, in order, solved side by side where that pays."""
+    work = sum((len(test.A) / 50) ** 3 for test in tests)
+    if executor is not None:
+        count = len(tests)
+    else:
+        workers = workers if work >= LEAST_THREADED_WORK else 1
+        count = min(len(tests), workers * math.ceil(work / (workers * MOST_WORK_A_JOB)))
+    threaded = executor is not None or workers > 1
+    cuts = [len(tests) * k // count for k in range(count + 1)] if tests else [0]
+    jobs = [(tests[cuts[k] : cuts[k + 1]], threaded) for k in range(count)]
+    with contextlib.closing(ordered_map(_solve, jobs, workers, executor)) as results:
+        for spectra in results:
+            yield from spectra
+
+
+def axis_tolerance(problem: Problem, t: float, level: float) -> float:
+    """How far from the axis rounding can push the eigenvalues of a barely crossed level."""
+    rounding = min(EPS * (problem.size + abs(t)) / level, 1.0)
+    return WIDEST_DIP * math.sqrt(rounding) * problem.length(t, level) / problem.geometry.speed(t)
+
+
+def probes(problem: Problem, crossings: Array) -> Array:
+    """The places to evaluate: the sorted crossings and the middles between them."""
+    period = problem.geometry.period
+    ring = crossings if period == math.inf else np.append(crossings, crossings[:1] + period)
+    places = np.concatenate([crossings, (ring[:-1] + ring[1:]) / 2])
+    return np.unique([problem.fold(y) for y in places])
+
+
+def pencil_rounding(problem: Problem, low: Sample) -> float:
+    """The change in sigma at `low`, relative to it, that rounding in a line test amounts to."""
+    plain = EPS * (problem.size + abs(low.t)) / low.sigma
+    if plain <= PLAIN_ROUNDING or len(low.singular.v) != len(problem.A):
+        return plain
+    M, N = LineTest.of(problem, low.t, low.sigma, low.y).pencil()
+    sizes = abs(M) if N is None else abs(M) + abs(N)
+    d = balancing(sizes)
+    u, v = low.singular.u, low.singular.v
+    gain = norm(np.concatenate([v, u]) / d) * norm(np.concatenate([u, v]) * d) / 2
+    return EPS * float((sizes * d / d[:, None]).max()) * gain / low.sigma

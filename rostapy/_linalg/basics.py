@@ -1,0 +1,67 @@
+"""Small dense helpers that are safe at any scale."""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+from scipy.linalg import blas, get_lapack_funcs
+
+from .types import Array
+
+
+def norm(array: Array) -> float:
+    """The Frobenius norm, with no overflow or underflow on the way."""
+    nrm2 = blas.dznrm2 if array.dtype.kind == "c" else blas.dnrm2
+    return float(nrm2(array.ravel(order="K")))
+
+
+def power_of_two(size: float) -> float:
+    """A power of two near `size`: dividing by it changes no digit."""
+    return math.ldexp(1.0, max(math.frexp(size)[1] - 1, -1022)) if size > 0 else 1.0
+
+
+def shifted(A: Array, z: complex) -> Array:
+    """zI - A, as a new array."""
+    M = np.negative(A, dtype=np.result_type(A, z), order="C")
+    M.ravel()[:: len(A) + 1] += z
+    return M
+
+
+def balancing(A: Array) -> Array:
+    """Powers of two d for which ``A * d / d[:, None]`` has rows and columns of like norm."""
+    (gebal,) = get_lapack_funcs(("gebal",), (A,))
+    return np.asarray(gebal(A, scale=1, permute=0)[3])
+
+
+def is_positive_definite(H: Array) -> bool:
+    """Whether Cholesky's method succeeds, a test that diagonal scaling does not disturb."""
+    (potrf,) = get_lapack_funcs(("potrf",), (H,))
+    return bool(potrf(H)[1] == 0)
+
+
+@functools.lru_cache(maxsize=8)
+def generic_vector(n: int, seed: int = 0) -> Array:
+    """A fixed complex unit vector with no structure, to start Krylov methods from."""
+    vector = np.random.default_rng(seed).standard_normal(2 * n).view(complex)
+    vector /= norm(vector)
+    vector.flags.writeable = False
+    return vector
+
+
+def connected_sets(linked: Array) -> list[Array]:
+    """The components of the graph with this symmetric boolean matrix.
+
+    `scipy.sparse.csgraph` does the same, but importing it takes longer than most calls do.
+    """
+    free = np.ones(len(linked), bool)
+    sets = []
+    while free.any():
+        before = free.copy()
+        frontier = np.array([free.argmax()])
+        while len(frontier):
+            free[frontier] = False
+            frontier = np.flatnonzero(linked[frontier].any(axis=0) & free)
+        sets.append(np.flatnonzero(before & ~free))
+    return sets

@@ -1,0 +1,106 @@
+"""Spread independent jobs over local threads or over a user's executor."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .types import Array
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+# NumPy releases the GIL only in a call that returns more eigenvalues than this.
+GIL_THRESHOLD = 500
+
+
+def available_cores() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@functools.cache
+def _blas_libraries() -> Any:
+    import threadpoolctl
+
+    return threadpoolctl.ThreadpoolController().select(user_api="blas")
+
+
+class _SingleBlasThread:
+    """Hold BLAS to one thread while anyone is inside; the last to leave restores it.
+
+    The cores go to whole eigenproblems, which scale where LAPACK's own threads do not. One
+    thread also makes the rounding, and so the result, independent of the number of cores.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._inside = 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._inside == 0:
+                self._limit = _blas_libraries().limit(limits=1)
+            self._inside += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if self._inside == 0:
+                self._limit.restore_original_limits()
+
+
+single_blas_thread = _SingleBlasThread()
+
+
+def stacked_eigenvalues(matrices: Sequence[Array], *, release_gil: bool) -> list[Array]:
+    """Eigenvalues of matrices of one order, in as few LAPACK calls as their types allow."""
+    if len({(matrix.shape, matrix.dtype) for matrix in matrices}) != 1:
+        return [stacked_eigenvalues([each], release_gil=release_gil)[0] for each in matrices]
+    stack = list(matrices)
+    if release_gil:  # zero matrices cost next to nothing, and lift the call over the threshold
+        stack += [np.zeros_like(stack[0])] * (GIL_THRESHOLD // len(stack[0]) + 1 - len(stack))
+    together = stack[0][None] if len(stack) == 1 else np.stack(stack)
+    return list(np.linalg.eigvals(together).astype(complex, copy=False)[: len(matrices)])
+
+
+@contextlib.contextmanager
+def _threads(count: int) -> Iterator[Any]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(count, thread_name_prefix="rostapy")
+    try:
+        yield pool
+    except KeyboardInterrupt:
+        pool.shutdown(wait=False)
+        raise
+    except BaseException:
+        pool.shutdown()
+        raise
+    pool.shutdown()
+
+
+def ordered_map(
+    function: Callable[[Job], Result], jobs: Sequence[Job], workers: int, executor: Any
+) -> Generator[Result, None, None]:
+    """Results in the order of the jobs. Closing the generator cancels those not yet begun."""
+    if executor is None and min(workers, len(jobs)) <= 1:
+        yield from map(function, jobs)
+        return
+    with _threads(workers) if executor is None else contextlib.nullcontext(executor) as pool:
+        futures = [pool.submit(function, job) for job in jobs]
+        try:
+            for future in futures:
+                yield future.result()
+        finally:
+            for future in futures:
+                future.cancel()

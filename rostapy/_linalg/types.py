@@ -1,0 +1,14 @@
+"""Names that all the numerical code shares."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+Operator: TypeAlias = Callable[[Array], Array]
+
+EPS = sys.float_info.epsilon

@@ -1,0 +1,154 @@
+"""The bracket method: bound d(t) from below on a few lines, and by chords between them.
+
+Each round plans lines that would close every gap, and verifies them, one eigenproblem each and
+side by side. A line that finds a lower dip is planned anew; a dip below the best value is
+polished and becomes the best. Only verified lines ever count toward the bound.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import math
+
+from .._levelsets.line import axis_tolerance, line_spectra
+from .._problems.lens import Lens
+from .._problems.problem import Problem, Sample
+from .lines import Line, lower_point
+from .planner import NEAR_BEST, FoundLower, Planner, strip_bound
+from .run import Run
+from .search import Search
+
+# Estimates cost little beside eigenproblems, but a plan needing this many is not worth finishing.
+MOST_ESTIMATES = 20000
+
+
+class PlanTooLong(Exception):
+    """The objective is too flat for the lines to close."""
+
+
+class Bracket(Search):
+    """`hints` are points (t, y) near which a line may have its minimum."""
+
+    def __init__(self, problem: Problem, run: Run, tol: float) -> None:
+        super().__init__(problem, run, tol)
+        self.hints: list[tuple[float, float]] = []
+        self.lens: Lens | None = None
+        self.most_estimates: float = MOST_ESTIMATES
+        self._lines: list[Line] = []
+        self._estimates = 0
+        self._goal = math.inf
+
+    def floor(self) -> float:
+        verified = [line for line in self._lines if line.verified]
+        if not verified:
+            return 0.0
+        return min(
+            strip_bound(self.problem, left, right, self._goal, planned=False)
+            for left, right in itertools.pairwise([None, *verified, None])
+        )
+
+    def close(self) -> None:
+        while self.least > 0 and self.working_tol < 1:
+            planner = Planner(
+                self.problem, self.least, self.working_tol, self.hints, self.lens, self._tick
+            )
+            self._goal = planner.goal
+            try:
+                self._plan(planner)
+                if not self._verify(planner):
+                    return
+            except FoundLower as lower:
+                self._lines = [line for line in self._lines if line.verified]
+                found = self.descend(lower.sample)
+                self.hints.append((found.t, found.y))
+                self.improved()
+
+    def improved(self) -> None:
+        """Called when there is a new best point."""
+
+    def _tick(self) -> None:
+        self.run.check()
+        self._estimates += 1
+        if self._estimates > self.most_estimates:
+            raise PlanTooLong
+
+    def seed_lines(self, planner: Planner) -> list[Line]:
+        """The lines from which the first plan grows."""
+        assert self.best is not None
+        if any(line.t == self.best.t for line in self._lines):
+            return []
+        return [planner.line_through(self.best)]
+
+    def _plan(self, planner: Planner) -> None:
+        known = sorted(self._lines + self.seed_lines(planner), key=lambda line: line.t)
+        lines: list[Line] = []
+        for left, right in itertools.pairwise([None, *known, None]):
+            lines += planner.fill(left, right) + ([right] if right else [])
+        ends: list[Line | None] = [None, *lines, None]
+        for k in range(len(lines)):
+            ends[k + 1] = lines[k] = planner.relax(ends[k], lines[k], ends[k + 2])
+        self._lines = lines
+
+    def _verify(self, planner: Planner) -> bool:
+        """Test the planned lines until one fails; False if there were none to test."""
+        pending = [line for line in self._lines if not line.verified and line.floor > 0]
+        self.run.expected = self.run.iters + len(pending)
+        for wave in self._waves(pending):
+            if not self._test(wave, planner):
+                return True
+        return False
+
+    def _waves(self, pending: list[Line]) -> list[list[Line]]:
+        """Lines that may upset the plan come first. The waves do not depend on the cores."""
+        lensed = sorted((line for line in pending if line.lens), key=lambda line: line.low.value)
+        plain = sorted((line for line in pending if not line.lens), key=lambda x: x.low.value)
+        inner = sum(line.low.value < self.least * (1 + NEAR_BEST) for line in plain)
+        inner = max(inner - 1, 0) // 2 * 2  # an even number, so that two cores end together
+        first = plain[:1] + plain[inner + 1 :]
+        return [wave for wave in (lensed[:1], first, lensed[1:] + plain[1 : inner + 1]) if wave]
+
+    def _test(self, wave: list[Line], planner: Planner) -> bool:
+        """Verify a wave of lines; True if all of them held."""
+        problem, run = self.problem, self.run
+        run.check()
+        allowed = wave[: int(min(len(wave), run.maxit - run.iters))]
+        tests = [line.test(problem) for line in allowed]
+        lows = []
+        with contextlib.closing(line_spectra(tests, run.workers, run.executor)) as spectra:
+            for line, spectrum in zip(allowed, spectra, strict=True):
+                run.iters += 1
+                run.counts.eigenproblems += 1
+                if line.lens:
+                    lower = None
+                    tolerance = axis_tolerance(problem, line.t, line.level)
+                    line.verified = line.lens.is_clear(line.low, line.level, spectrum, tolerance)
+                elif lower := lower_point(problem, line, spectrum):
+                    lows.append(lower)
+                    self.hints.append((lower.t, lower.y))
+                else:
+                    line.verified = True
+                self._record(line, "verified" if line.verified else "crossed")
+                run.check_time()
+        if all(line.verified for line in wave):
+            return True
+        if any(line.lens and not line.verified for line in allowed):
+            self.lens = self.lens.narrower() if self.lens else None
+        self._replace_failed(allowed, lows, planner)
+        return False
+
+    def _replace_failed(self, tested: list[Line], lows: list[Sample], planner: Planner) -> None:
+        failed = {line.t for line in tested if not line.verified}
+        stale = any(line.lens and line.t in failed for line in tested)
+        self._lines = [
+            line
+            for line in self._lines
+            if line.verified or not (line.t in failed or (stale and line.lens))
+        ]
+        for low in sorted(lows, key=lambda sample: sample.value):
+            self._lines.append(planner.line_through(low))
+
+    def _record(self, line: Line, outcome: str) -> None:
+        weight = self.problem.weight(line.t)
+        gamma = self.problem.external_level(line.level / weight) if weight else math.nan
+        self.run.record_point("line", outcome, self.problem, line.low, gamma=gamma)

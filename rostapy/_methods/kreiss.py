@@ -1,0 +1,210 @@
+"""From a matrix to its Kreiss constant: the special values, the starts, and the chosen search.
+
+K of a block diagonal matrix is the largest of its blocks'. Every block is searched locally
+before any is certified, so that each has only to be proved below the best value of all.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._linalg.basics import connected_sets
+from .._linalg.standard_form import StandardForm
+from .._problems.geometry import Geometry
+from .._problems.kreiss import KreissProblem
+from .._problems.numerical_range import Excursion, closer_look, first_look
+from .._problems.stability import Kind, Stability, classify
+from .lines import floor_of_line
+from .newton import SEARCH_ACCURACY
+from .rim import rim_of
+from .run import CONVERGED, ROUNDING, UNSTABLE, Outcome, Run
+from .search import Search
+from .starts import Scan, scan
+
+AT_INFINITY = complex(math.inf)
+
+
+@dataclass(frozen=True)
+class Method:
+    """`begin` makes the search of a block and finds its first minimizer, from a scan."""
+
+    begin: Callable[[KreissProblem, Run, Scan], Search]
+    splits: bool  # whether the blocks of a block diagonal matrix are searched one by one
+    tol: float
+    boundary_tol: float
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A value that K reaches, to a relative error of `noise`."""
+
+    K: float
+    z: complex
+    noise: float = 0.0
+
+
+@dataclass
+class Block:
+    """A diagonal block and what is known of it; `upper` bounds its K where no search does."""
+
+    problem: KreissProblem
+    excursion: Excursion
+    stability: Stability
+    search: Search | None = None
+    upper: float = math.inf
+
+    def peak(self) -> Peak:
+        problem, rim = self.problem, self.problem.rim
+        peak = Peak(1.0, AT_INFINITY)
+        if rim and rim.limit > 1:
+            z = problem.geometry.point(0.0, rim.y)
+            z = complex(z.real) if rim.y in problem.geometry.symmetry_axes else z
+            peak = Peak(rim.limit, z * problem.unit + problem.shift, rim.noise)
+        best = self.search.best if self.search else None
+        if best and best.sigma:
+            # An eigenvalue that rounding has moved outward lifts the points beside it.
+            noise = best.noise + (rim.error / best.t if rim else 0.0)
+            if 1 / best.value > peak.K * (1 + noise + peak.noise):
+                return Peak(1 / best.value, problem.external(best), noise)
+        return peak
+
+    def bound(self) -> float:
+        if not self.stability.sure:
+            return math.inf
+        return self.problem.reported(self.search.floor()) if self.search else self.upper
+
+
+def kreiss_constant(form: StandardForm, geometry: Geometry, method: Method, run: Run) -> Outcome:
+    """K of the form's matrix, with its bounds."""
+    solver = _Solver(form, geometry, method, run)
+    run.attempt(solver.solve)
+    return solver.outcome()
+
+
+class _Solver:
+    def __init__(self, form: StandardForm, geometry: Geometry, method: Method, run: Run) -> None:
+        self.form, self.geometry, self.method, self.run = form, geometry, method, run
+        self.blocks: list[Block] = []  # those that may have K > 1
+        self.is_surveyed = False
+
+    def solve(self) -> None:
+        for problem in self._problems():
+            excursion = first_look(problem)
+            if excursion.omega > 0:
+                problem.omega = excursion.omega
+                self.blocks.append(Block(problem, excursion, classify(problem)))
+        self.is_surveyed = True
+        if self._unbounded():
+            return
+        for block in self.blocks:
+            self._begin(block)
+        peak = self._peak()
+        for block in sorted(self.blocks, key=lambda block: -block.peak().K):
+            if block.search:
+                search, rim = block.search, block.problem.rim
+                search.least = min(search.least, 1 / peak.K)
+                # The looser tolerance is for the flat stretch, and only while that is the top.
+                if rim and rim.limit * (1 + self.method.boundary_tol) > peak.K:
+                    search.tol = self.method.boundary_tol
+                elif rim:
+                    search.tol = min(search.tol, self.method.boundary_tol)
+                search.close()
+                peak = max(peak, block.peak(), key=lambda each: each.K)
+
+    def _problems(self) -> list[KreissProblem]:
+        A, uncertainty, counts = self.form.A, self.form.uncertainty, self.run.counts
+        linked = A != 0 if uncertainty is None else (A != 0) | (uncertainty != 0)
+        if not self.method.splits or linked[0].all():
+            return [KreissProblem(A, self.geometry, counts, uncertainty)]
+        cuts = [np.ix_(members, members) for members in connected_sets(linked | linked.T)]
+        return [
+            KreissProblem(
+                A[cut], self.geometry, counts, None if uncertainty is None else uncertainty[cut]
+            )
+            for cut in cuts
+        ]
+
+    def _begin(self, block: Block) -> None:
+        """Settle a block whose K is 1 to rounding, and find the first minimizer of any other."""
+        problem = block.problem
+        if block.excursion.is_rounding and self._is_one(block):
+            return
+        if block.stability.kind is Kind.BOUNDARY:
+            problem.rim = rim_of(problem, block.stability.modes)
+        coarse = scan(problem)
+        if block.excursion.start is None and not _plainly_above_one(problem, coarse):
+            block.excursion = closer_look(problem)
+            problem.omega = min(problem.omega, block.excursion.omega)
+            if (problem.omega == 0 or block.excursion.is_rounding) and self._is_one(block):
+                problem.rim = None
+                return
+        coarse = replace(coarse, below_one=block.excursion.start)
+        block.search = self.method.begin(problem, self.run, coarse)
+
+    def _is_one(self, block: Block) -> bool:
+        """With omega positive at most by rounding: d(t) >= max(d(0), t - omega) bounds K."""
+        problem = block.problem
+        if problem.omega == 0 or block.stability.kind is Kind.BOUNDARY:
+            block.upper = 1.0
+            return True
+        floor = floor_of_line(problem, 0.0, problem.geometry.locate(block.stability.eigenvalue)[1])
+        block.upper = 1 + problem.omega / floor if floor else math.inf
+        return block.upper <= 1 + self.method.tol / 2
+
+    def _unbounded(self) -> Block | None:
+        """The block that makes K infinite, if there is one: the surest, then the most unstable."""
+        return max(
+            (b for b in self.blocks if b.stability.kind in (Kind.UNSTABLE, Kind.DEFECTIVE)),
+            key=lambda b: (b.stability.sure, self.geometry.locate(_eigenvalue(b))[0]),
+            default=None,
+        )
+
+    def _peak(self) -> Peak:
+        peaks = [Peak(1.0, AT_INFINITY), *(block.peak() for block in self.blocks)]
+        return max(peaks, key=lambda peak: peak.K)
+
+    def outcome(self) -> Outcome:
+        if block := self._unbounded():
+            return _infinite(block)
+        peak, error = self._peak(), self.form.norm_error
+        lower = max(peak.K / (1 + peak.noise + error), 1.0)
+        upper = max((block.bound() for block in self.blocks), default=1.0) * (1 + error)
+        on_boundary = any(block.stability.kind is Kind.BOUNDARY for block in self.blocks)
+        tol = self.method.boundary_tol if on_boundary else self.method.tol
+        outcome = self.run.conclude(
+            peak.K, peak.z, lower, upper if self.is_surveyed else math.inf, tol
+        )
+        if outcome.status == ROUNDING and not all(b.stability.sure for b in self.blocks):
+            note = "not certified: an eigenvalue that is unstable by next to nothing was taken to"
+            return replace(outcome, message=f"{note} be on the boundary; strictly, K is infinite")
+        if outcome.status == CONVERGED and on_boundary:
+            return replace(outcome, message=f"{outcome.message} (eigenvalues on the boundary)")
+        return outcome
+
+
+def _plainly_above_one(problem: KreissProblem, coarse: Scan) -> bool:
+    """Whether K > 1 is evident, so that the numerical radius need not be computed."""
+    if problem.rim and problem.rim.limit > 1 + 1e-6:
+        return True
+    return any(problem.sample(*at, SEARCH_ACCURACY).ceiling < 0.999 for at in coarse.starts[:1])
+
+
+def _eigenvalue(block: Block) -> complex:
+    return block.stability.eigenvalue * block.problem.unit + block.problem.shift
+
+
+def _infinite(block: Block) -> Outcome:
+    z, stability = _eigenvalue(block), block.stability
+    if stability.kind is Kind.DEFECTIVE:
+        message = f"unstable: the eigenvalue {z:.6g} on the boundary is defective"
+    else:
+        distance = block.problem.geometry.locate(z)[0]
+        message = f"unstable: the eigenvalue {z:.6g} lies {distance:.3g} beyond the boundary"
+    if stability.sure:
+        return Outcome(math.inf, z, math.inf, math.inf, UNSTABLE, message, certified=True)
+    message += ", but it is so ill-conditioned that rounding may have put it there"
+    return Outcome(math.inf, z, 1.0, math.inf, UNSTABLE, message, certified=False)

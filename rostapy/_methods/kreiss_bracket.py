@@ -1,0 +1,68 @@
+"""The bracket method for a Kreiss constant: its first lines, its rim, and its lens."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+
+from .._problems.kreiss import KreissProblem
+from .._problems.lens import focus
+from .._problems.problem import Sample
+from .bracket import Bracket, PlanTooLong
+from .lines import Line, valley
+from .newton import minimize_on_line
+from .planner import Planner
+from .run import Run, Stopped
+from .starts import Scan, start_search
+
+# With less curvature in log t than this, plain lines would stand less than 1.6 times apart.
+FLAT_PEAK = 0.05
+# From this order on, a local search costs so much less than a line that several are worth it.
+LARGE_ORDER, STARTS_WHEN_LARGE = 80, 4
+
+
+class KreissBracket(Bracket):
+    problem: KreissProblem
+
+    def close(self) -> None:
+        self.improved()
+        with contextlib.suppress(PlanTooLong):
+            return super().close()
+        raise Stopped("the objective is too flat for the lines to close (loosen the tolerance)")
+
+    def improved(self) -> None:
+        """Focus a lens on the flat stretch that is nearest to the best value, if there is one."""
+        problem, anchor = self.problem, self._peak()
+        if problem.rim and not anchor:
+            t = problem.rim.reach(self.least / (1 + self.tol))
+            anchor = minimize_on_line(problem, problem.sample(t, problem.rim.y, 1e-12), 1e-12)
+        is_flat = anchor is not None and anchor.sigma > 0 and valley(anchor)[2] < FLAT_PEAK
+        self.lens = focus(problem, anchor) if anchor and is_flat else None
+
+    def _peak(self) -> Sample | None:
+        """The best point, unless it is only a point on the slope toward the rim or infinity."""
+        best, rim = self.best, self.problem.rim
+        if best is None or not best.value < 1 or (rim and best.value * rim.limit >= 1):
+            return None
+        return best
+
+    def seed_lines(self, planner: Planner) -> list[Line]:
+        peak, first = self._peak(), planner.span[0]
+        lines = super().seed_lines(planner) if peak and peak.t > first else []
+        if not any(line.t <= first for line in self._lines):
+            rim = self.problem.rim
+            y = rim.y if rim else min(self.hints, default=(0.0, 0.0))[1]
+            lines.append(planner.line_at(first, y, None, 0.0 if rim else math.inf))
+        return lines
+
+
+def begin_bracket(
+    problem: KreissProblem, run: Run, coarse: Scan, *, tol: float, warm_start: complex | None
+) -> KreissBracket:
+    search = KreissBracket(problem, run, tol)
+    if warm_start is not None:
+        t, y = problem.locate(warm_start)
+        search.start_at(max(t, problem.span(1.0)[0]), y)
+    start_search(search, coarse, STARTS_WHEN_LARGE if len(problem.A) >= LARGE_ORDER else 1)
+    search.hints = list(coarse.hints)
+    return search

@@ -1,0 +1,112 @@
+"""A line of the bracket method: estimated cheaply, then verified by one eigenproblem."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
+from .._linalg.axis import AxisSpectrum
+from .._linalg.types import Array
+from .._problems.lens import Lens
+from .._problems.problem import Problem, Sample
+from .newton import FLAT, minimize_on_line
+
+# A probe this near the level may sit on the flank of a dip that goes below it.
+NEAR_LEVEL = 1e-2
+# The two eigenvalues of the known dip lie within this fraction of its width from it.
+SAME_DIP = 1e-2
+# Dips that are searched to their bottom on one line; probes beyond them are only compared.
+MOST_DIPS = 8
+
+
+@dataclass
+class Line:
+    """A test at `level` that finds no crossing proves d(t) >= `floor`.
+
+    The plan relies on `claim`. That is the floor, unless rounding has taken so much from it that
+    no plan could close; the final bound then shows the loss.
+    """
+
+    t: float
+    low: Sample  # the lowest point known on the line
+    level: float
+    floor: float
+    claim: float
+    lens: Lens | None = None
+    verified: bool = False
+
+    def test(self, problem: Problem) -> LineTest:
+        if self.lens:
+            system = self.lens.system(self.t, self.level)
+            return LineTest(problem.geometry, system[0], self.t, *system[1:], self.low.y)
+        return LineTest.of(problem, self.t, self.level, self.low.y)
+
+
+def valley(low: Sample) -> tuple[float, float, float]:
+    """At a line's minimizer: its drift along the line as t grows, and d' and d'' relative to d."""
+    drift = -low.dty / low.dyy if low.dyy > FLAT else 0.0
+    return drift, low.dt, low.dtt + drift * low.dty
+
+
+def dip_width(problem: Problem, low: Sample) -> float:
+    """The change in y over which sigma grows by half, going by its curvature."""
+    return low.length / problem.geometry.speed(low.t) / math.sqrt(max(low.dyy, FLAT))
+
+
+def line_noise(problem: Problem, low: Sample) -> float:
+    """The relative error of a floor.
+
+    The eigenproblem only has to find each dip, whose depth is then evaluated directly, so its
+    rounding enters squared.
+    """
+    rounding = pencil_rounding(problem, low) if low.sigma else 1.0
+    return min(low.noise + 4 * rounding * rounding, 1.0)
+
+
+def lower_point(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Sample | None:
+    """A local minimizer below the line's level, if its test points to one."""
+    t, low = line.t, line.low
+    places = _places(problem, line, spectrum)
+    if not len(places):
+        return None
+    values = problem.screen(problem.geometry.points(t, places), line.level)
+    accuracy = (1 - line.level / low.sigma) / 10
+    for k in np.argsort(values, kind="stable")[:MOST_DIPS]:
+        if values[k] > line.level * (1 + NEAR_LEVEL):
+            break
+        start = problem.sample(t, float(places[k]), min(accuracy, 1e-10))
+        found = minimize_on_line(problem, start, min(accuracy, 1e-10))
+        if found.sigma < line.level:
+            return found
+    return None
+
+
+def _places(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Array:
+    geometry, low = problem.geometry, line.low
+    crossings = spectrum.near_axis(axis_tolerance(problem, line.t, line.level))
+    if len(crossings) and not spectrum.unpaired.any():
+        reach = SAME_DIP * min(dip_width(problem, low), low.length / geometry.speed(line.t))
+        if all(geometry.separation(problem.fold(y), low.y) <= reach for y in crossings):
+            crossings = crossings[:0]
+    places = probes(problem, crossings) if len(crossings) else crossings
+    if geometry.period < math.inf and not problem.finds_least:
+        # A circle that lies wholly below the level has no crossing either.
+        places = np.append(places, low.y + geometry.period / 2)
+    return places
+
+
+def floor_of_line(problem: Problem, t: float, y: float) -> float:
+    """A lower bound on d(t) that is about half of it, searched for from y."""
+    low = minimize_on_line(problem, problem.sample(t, y, NEAR_LEVEL / 100), NEAR_LEVEL / 100)
+    while (noise := line_noise(problem, low)) < 1:
+        line = Line(t, low, low.sigma / 2, 0.0, 0.0)
+        problem.counts.eigenproblems += 1
+        (spectrum,) = line_spectra([line.test(problem)])
+        lower = lower_point(problem, line, spectrum)
+        if lower is None:
+            return line.level * (1 - noise)
+        low = lower
+    return 0.0

@@ -1,0 +1,214 @@
+"""Plan the lines of the bracket method from local estimates, which cost O(n^2) each.
+
+A gap between two lines is closed when the chord bound over it reaches the goal. An open gap is
+crossed from its lower end, in steps as long as the bound allows: a model of d proposes a step,
+and an estimate of the new line confirms or corrects it.
+"""
+
+from __future__ import annotations
+
+import bisect
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from .._problems.lens import Lens
+from .._problems.problem import Problem, Sample
+from .lines import Line, dip_width, line_noise, valley
+from .newton import minimize_on_line
+
+# How the tolerance is spent. A level sits LEVEL_SHARE below its estimate, the chords may sag to
+# GOAL_SHARE below the best value, and the rest is left for rounding.
+LEVEL_SHARE = 0.05
+GOAL_SHARE = 0.85
+# A line well above the best value gives up this part of its excess: its estimate may be rough.
+SPARE = 0.02
+# The same for a line seen through a lens, whose estimate is a model; and its least share of tol.
+LENS_SPARE, LENS_SHARE = 0.15, 0.25
+# Another dip is followed when its hint is within this factor of the line's lowest point.
+RIVAL = 1.2
+# Lines whose objective is this near the best are too near it for another dip to take over.
+NEAR_BEST = 2e-3
+# Steps are shortened by this factor, since the model that proposes them is not exact.
+CAUTION = 0.96
+MOST_TRIALS = 40
+
+
+class FoundLower(Exception):
+    """An estimate met a point below the best value, so the plan is void."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+
+
+class Planner:
+    """Makes lines that, once verified, prove the objective to be at least `goal`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        least: float,
+        tol: float,
+        hints: list[tuple[float, float]],
+        lens: Lens | None,
+        tick: Callable[[], None],
+    ) -> None:
+        self.problem, self.least, self.tol, self.lens, self.tick = problem, least, tol, lens, tick
+        self.goal = least / (1 + GOAL_SHARE * tol)
+        self.span = problem.span(self.goal)
+        self.hints = sorted(hints)
+
+    def line_at(self, t: float, y: float, near: Sample | None, guess: float = 0.0) -> Line:
+        """Estimate line t from y. `guess` is the expected d(t), which sets the accuracy."""
+        self.tick()
+        problem = self.problem
+        accuracy = self._slack(t, guess) / 30
+        low = minimize_on_line(problem, problem.sample(t, y, accuracy, near), accuracy)
+        if self._slack(t, low.sigma) < 8 * accuracy:
+            return self.line_at(t, low.y, low, low.sigma)
+        if low.value > self.least * (1 + NEAR_BEST):
+            low = self._lowest_rival(low, accuracy)
+        return self.line_through(low)
+
+    def line_through(self, low: Sample) -> Line:
+        """The line of a local minimizer along it."""
+        if low.value < self.least * (1 - LEVEL_SHARE * self.tol):
+            raise FoundLower(low)
+        t, lens = low.t, self.lens
+        lowest_claim = self.problem.weight(t) * self.least / (1 + 4 * LEVEL_SHARE * self.tol)
+        if lens and t > 0:
+            seen, noise = lens.estimate(low)
+            excess = low.value / self.least - 1
+            level = seen * (1 - max(LENS_SHARE * self.tol, LENS_SPARE * excess / (1 + excess)))
+            floor = level * (1 - noise)
+            if floor >= t * self.least * (1 + excess / 2 - 2 * LENS_SHARE * self.tol):
+                return Line(t, low, level, floor, floor, lens)
+        level = low.sigma * (1 - self._slack(t, low.sigma))
+        floor = level * (1 - line_noise(self.problem, low))
+        return Line(t, low, level, floor, max(floor, min(level, lowest_claim)))
+
+    def closes(self, left: Line | None, right: Line | None) -> bool:
+        """Whether the gap is closed; None is the end of the domain."""
+        return strip_bound(self.problem, left, right, self.goal, planned=True) >= self.goal
+
+    def fill(self, left: Line | None, right: Line | None) -> list[Line]:
+        """New lines, in order, that close the gap as far as it can be closed."""
+        if any(end and end.claim <= 0 for end in (left, right)):
+            return []
+        upward = right is None or (left is not None and left.low.value <= right.low.value)
+        here, end = (left, right) if upward else (right, left)
+        assert here is not None
+        limit = end.t if end else self.span[upward]
+        lines: list[Line] = []
+        step = 4 * math.sqrt(self.tol) * here.low.length
+        while (limit > here.t if upward else limit < here.t) and not (
+            self.closes(here, end) if upward else self.closes(end, here)
+        ):
+            following = self._next(here, limit, end is None, step)
+            if following is None:
+                break
+            step, here = 2 * abs(following.t - here.t), following
+            lines.append(here)
+        return lines if upward else lines[::-1]
+
+    def relax(self, left: Line | None, line: Line, right: Line | None) -> Line:
+        """The line with as low a level as its neighbours allow: that is likelier to hold."""
+        if line.verified or line.lens or line.low.value < self.least * (1 + NEAR_BEST):
+            return line
+        for factor in (0.1, 0.4, 0.7, 0.9):
+            floor = factor * line.floor
+            lower = Line(line.t, line.low, factor * line.level, floor, floor)
+            if self.closes(left, lower) and self.closes(lower, right):
+                return lower
+        return line
+
+    def _slack(self, t: float, sigma: float) -> float:
+        """How far below its estimate a line's level is put."""
+        excess = 1 - self.least * self.problem.weight(t) / sigma if sigma > 0 else 0.0
+        return max(LEVEL_SHARE * min(self.tol, 1e-3), SPARE * excess)
+
+    def _lowest_rival(self, low: Sample, accuracy: float) -> Sample:
+        problem = self.problem
+        index = bisect.bisect(self.hints, (low.t, math.inf))
+        for y in dict.fromkeys(y for _, y in self.hints[max(index - 1, 0) : index + 1]):
+            apart = problem.geometry.separation(problem.fold(y), low.y)
+            if apart > dip_width(problem, low) / 2:
+                rival = problem.sample(low.t, y, accuracy)
+                if rival.sigma < RIVAL * low.sigma:
+                    rival = minimize_on_line(problem, rival, accuracy)
+                    low = rival if rival.sigma < low.sigma else low
+        return low
+
+    def _next(self, here: Line, limit: float, may_reach: bool, step: float) -> Line | None:
+        """The line that follows `here` on the way to `limit`."""
+        sign, room = math.copysign(1, limit - here.t), abs(limit - here.t)
+        longest = room if may_reach else 0.95 * room
+        guide, found = here, None
+        for _ in range(MOST_TRIALS):
+            step = self._longest_step(here, guide, sign, step, longest)
+            if found and step < self._worth_another(found) * abs(found.t - here.t):
+                break
+            t = limit if step == room else here.t + sign * step
+            if t == here.t:
+                break
+            low = guide.low
+            drift = max(min(valley(low)[0] * (t - low.t) / low.length, 3.0), -3.0)
+            guide = self.line_at(t, self.problem.along(low, drift), low, self._guess(guide, t))
+            if self.closes(*((here, guide) if sign > 0 else (guide, here))):
+                found = guide
+            else:
+                longest = 0.9 * step
+        return found
+
+    def _worth_another(self, line: Line) -> float:
+        """By how much a step must grow to pay for one more estimate, against an eigenproblem."""
+        return 1.15 if len(self.problem.A) > 150 else 1.6
+
+    def _guess(self, guide: Line, t: float) -> float:
+        return self.problem.extrapolate(guide.low, *valley(guide.low)[1:], t)
+
+    def _longest_step(
+        self, here: Line, guide: Line, sign: float, step: float, longest: float
+    ) -> float:
+        """The longest step that closes, going by the model of d at `guide`."""
+        problem = self.problem
+        lens = guide.lens if guide.lens is here.lens else None
+        spare = 1.5 * LENS_SPARE / SPARE if lens else 1.0
+
+        def closes(step: float) -> bool:
+            t = here.t + sign * step
+            sigma = max(self._guess(guide, t), self.least * problem.weight(t))
+            claim = sigma * (1 - min(spare * self._slack(t, sigma), max(self.tol, 0.3)))
+            if lens:
+                claim = max(claim, self.least * t * (1 - 2 * LENS_SHARE * self.tol))
+                there = replace(here, t=t, claim=claim)
+                return self.closes(*((here, there) if sign > 0 else (there, here)))
+            if sign > 0:
+                return problem.chord(here.t, here.claim, t, claim) >= self.goal
+            return problem.chord(t, claim, here.t, here.claim) >= self.goal
+
+        good, bad = 0.0, min(step, longest)
+        for _ in range(6):  # a model is not to be trusted any farther
+            if not closes(bad):
+                break
+            if bad == longest:
+                return longest
+            good, bad = bad, min(3 * bad, longest)
+        for _ in range(MOST_TRIALS):
+            if bad - good <= (1 - CAUTION) * bad:
+                break
+            middle = (good + bad) / 2
+            good, bad = (middle, bad) if closes(middle) else (good, middle)
+        return CAUTION * good
+
+
+def strip_bound(
+    problem: Problem, left: Line | None, right: Line | None, goal: float, *, planned: bool
+) -> float:
+    """A lower bound on the objective between two lines; no effort goes into passing `goal`."""
+    a, floor_a = (left.t, left.claim if planned else left.floor) if left else (-math.inf, 0.0)
+    b, floor_b = (right.t, right.claim if planned else right.floor) if right else (math.inf, 0.0)
+    bound = problem.chord(a, floor_a, b, floor_b)
+    if bound < goal and left and right and left.lens and left.lens is right.lens:
+        return max(bound, left.lens.chord(a, floor_a, b, floor_b, goal))
+    return bound

@@ -1,0 +1,55 @@
+"""The strip next to eigenvalues on the boundary, where no line test can go.
+
+With spectral projectors P_j, R(z) is the sum of the P_j / (z - lambda_j) and of a stable part.
+The nearest lambda_j is at least t from z, and any other at least half its own separation, so
+
+    t norm(R(z)) <= max norm(P_j) + t (sum 2 norm(P_j) / sep_j + sup norm(R_stable)).
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._linalg.basics import norm
+from .._linalg.types import EPS
+from .._problems.kreiss import KreissProblem, Rim
+from .._problems.stability import Mode
+from .lines import floor_of_line
+
+# Lines keep this many error bounds away from a boundary eigenvalue.
+CLEARANCE = 1e5
+
+
+def rim_of(problem: KreissProblem, modes: tuple[Mode, ...]) -> Rim:
+    values = np.array([mode.eigenvalue for mode in modes])
+    sizes = np.array([max(mode.projector_norm, 1.0) for mode in modes])
+    apart = abs(values[:, None] - values)
+    np.fill_diagonal(apart, math.inf)
+    slope = float((2 * sizes / apart.min(axis=1)).sum()) + _stable_part(problem, modes)
+    limit = float(sizes.max())
+    tied = values[sizes >= limit * (1 - 1e-12)]
+    y = problem.geometry.locate(complex(tied[np.argmax(tied.imag)]))[1]
+    offsets = abs(problem.geometry.coordinates(values)[0])
+    error = float(max(offsets.max(), *(mode.error for mode in modes)))
+    slope = max(slope, 1 / problem.size)
+    noise = min(error * slope / limit, 1.0) if error else 0.0
+    least_t = max(CLEARANCE * error, EPS * min(problem.size, limit / slope), 1e-300)
+    return Rim(limit, problem.fold(y, 1e-4), slope, noise + 4 * EPS, error, least_t)
+
+
+def _stable_part(problem: KreissProblem, modes: tuple[Mode, ...]) -> float:
+    """A bound on R(z) (I - P), which is the same for a matrix that has those modes moved inward."""
+    whole = Mode(0j, 0.0, np.hstack([m.X for m in modes]), np.vstack([m.Y for m in modes]))
+    if len(whole.Y) == len(problem.A):
+        return 0.0
+    inner = 0.0 if problem.geometry.origin else -1.0
+    moves = np.concatenate([np.full(len(m.Y), inner - m.eigenvalue) for m in modes])
+    change = (whole.X * moves) @ whole.Y
+    if problem.real and norm(change.imag) <= math.sqrt(EPS) * norm(change):
+        change = change.real
+    stable = KreissProblem(problem.A + change, problem.geometry, problem.counts)
+    t, y = stable.geometry.coordinates(stable.eigenvalues)
+    floor = floor_of_line(stable, 0.0, float(y[t.argmax()])) * stable.unit if t.max() < 0 else 0.0
+    return max(whole.projector_norm, 1.0) / floor if floor > 0 else math.inf

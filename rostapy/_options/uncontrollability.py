@@ -1,0 +1,30 @@
+"""Options of `distanceToUncontrollability`."""
+
+from __future__ import annotations
+
+from . import checks, common
+from .table import Option, Table
+
+UNCONTROLLABILITY = Table(
+    "distanceToUncontrollability",
+    (
+        Option(
+            "method",
+            "bracket",
+            checks.one_of("bracket", "gu", "restarts", "trisection"),
+            "``'bracket'``, ``'gu'`` (within a factor of two), ``'restarts'`` or ``'trisection'``.",
+        ),
+        common.TOL,
+        common.WARM_START,
+        common.EIG_SOLVER,
+        common.MAXIT,
+        common.MAX_TIME,
+        common.MAX_ORDER,
+        common.MAX_DENSE_ORDER,
+        common.WORKERS,
+        common.EXECUTOR,
+        common.PRINT_LEVEL,
+        common.PROGRESS,
+    ),
+    common.search_info("tau"),
+)

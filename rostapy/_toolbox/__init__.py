@@ -1,0 +1,1 @@
+"""One file a public function: check the input, pick a method, shape the outputs."""

@@ -1,0 +1,113 @@
+"""Check matrix arguments and shape outputs, in the same way for every public function."""
+
+from __future__ import annotations
+
+import numbers
+import sys
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, InputTypeError
+from .._linalg.types import Array
+from .._options.checks import real
+
+
+def is_sparse(value: Any) -> bool:
+    """Whether this is a SciPy sparse matrix, without importing `scipy.sparse` to find out."""
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(value))
+
+
+def dense_matrix(value: Any, name: str, max_order: float, *, square: bool = False) -> Array:
+    """A finite 2-D copy in double precision; real if it has no imaginary part.
+
+    A scalar is 1x1 and a vector a column. The shape is judged before anything is made dense.
+    """
+    array = value if is_sparse(value) else _as_array(value, name)
+    shape = checked_shape(array.shape, name, square=square)
+    if min(shape) > max_order or shape[0] * shape[1] > 2 * max_order**2:
+        raise InputError(
+            "tooLarge",
+            f"{name} is {shape[0]}x{shape[1]}, beyond the limit of order {max_order} for dense "
+            "methods: raise the option max_order, or use kreissConstantBound for a lower bound "
+            "on the Kreiss constant of a large sparse matrix",
+        )
+    if is_sparse(array):  # in double first: duplicate entries are summed, and integers overflow
+        array = array.astype(np.result_type(array.dtype, float)).toarray()
+    return finite_doubles(array.reshape(shape), name)
+
+
+def checked_shape(shape: tuple[int, ...], name: str, *, square: bool) -> tuple[int, int]:
+    """The shape as rows and columns, if it is that of a matrix with at least one entry."""
+    if 0 in shape:
+        raise InputError("empty", f"{name} is empty: it needs at least one row and one column")
+    rows, columns = (*shape, 1, 1)[:2]
+    if len(shape) > 2 or (square and rows != columns):
+        kind = "a square matrix" if square else "a matrix"
+        found = "x".join(map(str, shape)) if len(shape) > 1 else f"a vector of length {rows}"
+        raise InputError(
+            "notSquare" if square else "notMatrix", f"{name} must be {kind}, but it is {found}"
+        )
+    return rows, columns
+
+
+def finite_doubles(array: Array, name: str) -> Array:
+    """A C-ordered copy as float64, or as complex128 if an imaginary part is not zero."""
+    with np.errstate(over="ignore"):
+        array = np.array(array, dtype=complex if array.dtype.kind in "cO" else float, order="C")
+    if not np.isfinite(array).all():
+        place = tuple(int(index) for index in np.argwhere(~np.isfinite(array))[0])
+        kind = "NaN" if np.isnan(array[place]) else "Inf"
+        raise InputError(
+            "notFinite", f"{name} holds {kind} at index {list(place)}: every entry must be finite"
+        )
+    if np.iscomplexobj(array) and not array.imag.any():
+        return np.ascontiguousarray(array.real)
+    return array
+
+
+def _as_array(value: Any, name: str) -> Array:
+    if hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
+        raise InputError("notFinite", f"{name} has masked entries: fill them first")
+    try:
+        array = np.asarray(value)
+    except (ValueError, TypeError) as error:
+        raise InputTypeError(
+            "notNumeric", f"{name} must be a numeric matrix with rows of equal length: {error}"
+        ) from None
+    if array.dtype.kind in "biufc":
+        return array
+    if array.dtype.kind == "O" and all(map(_is_number, array.flat)):
+        return array
+    held = "text" if array.dtype.kind in "US" else f"{array.dtype} entries"
+    if array.dtype.kind == "O":
+        held = type(next(each for each in array.flat if not _is_number(each))).__name__
+    cure = "; to read a file, use loadMatrix" if isinstance(value, str) else ""
+    raise InputTypeError("notNumeric", f"{name} must be a numeric matrix, not {held}{cure}")
+
+
+def _is_number(entry: Any) -> bool:
+    return isinstance(entry, numbers.Number | np.bool_)
+
+
+def require_shape(matrix: Any, name: str, shape: tuple[int, int], reason: str) -> None:
+    """Refuse a matrix that does not fit the others."""
+    if matrix.shape != shape:
+        raise InputError(
+            "sizeMismatch",
+            f"{name} must be {shape[0]}x{shape[1]} {reason}, "
+            f"but it is {matrix.shape[0]}x{matrix.shape[1]}",
+        )
+
+
+def checked_nargout(nargout: Any, most: int) -> int:
+    """The number of outputs asked for. Checked first, so that no long run is lost to it."""
+    if real(nargout) not in range(1, most + 1):
+        raise InputError("badNargout", f"nargout must be from 1 to {most}, not {nargout!r}")
+    return int(real(nargout))
+
+
+def first_outputs(count: int, *outputs: Any) -> Any:
+    """One value, or a tuple of the first `count`, as in the MATLAB Engine for Python."""
+    return outputs[0] if count == 1 else outputs[:count]

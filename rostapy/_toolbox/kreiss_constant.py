@@ -1,0 +1,162 @@
+"""`kreissConstant` and its options."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any, Literal, overload
+
+import numpy as np
+
+from .._errors import InputError, public, warn
+from .._linalg.standard_form import StandardForm
+from .._methods.kreiss import Method, kreiss_constant
+from .._methods.kreiss_bracket import begin_bracket
+from .._methods.run import UNSTABLE
+from .._options import KREISS, companion, resolve
+from .._problems.geometry import geometry_of
+from .._struct import Struct
+from .arguments import checked_nargout, first_outputs
+from .monitor import monitored, report
+from .system import checked_system
+
+
+@overload
+def kreissConstant(
+    A: Any, opts: Any = ..., *, nargout: Literal[1] = ..., **options: Any
+) -> float: ...
+@overload
+def kreissConstant(
+    A: Any, opts: Any = ..., *, nargout: Literal[2], **options: Any
+) -> tuple[float, complex]: ...
+@overload
+def kreissConstant(
+    A: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
+) -> tuple[float, complex, Struct]: ...
+@public
+def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any) -> Any:
+    """The Kreiss constant of a matrix: its global value, with bounds.
+
+    ::
+
+        K = kreissConstant(A)
+        K = kreissConstant(A, discrete_time=True)
+        K, z, info = kreissConstant(A, opts, nargout=3)
+
+    K is the supremum of ``Re(z) * norm(inv(z*I - A))`` over ``Re(z) > 0`` or, in discrete time,
+    of ``(abs(z) - 1) * norm(inv(z*I - A))`` over ``abs(z) > 1``. The largest norm that
+    ``expm(t*A)``, or ``A^k``, ever reaches lies between K and ``e*n*K``.
+
+    Parameters
+    ----------
+    A : array_like or sparse matrix
+        A square matrix, real or complex. It is not modified.
+    opts : struct, dict or object with attributes, optional
+        Options; see `kreissConstantOptions`.
+    nargout : {1, 2, 3}
+        How many outputs to return.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    K : float
+        The Kreiss constant; ``inf`` if A is unstable or has a defective eigenvalue on the
+        stability boundary.
+    z : complex
+        Where K is reached, in the upper half-plane for real A. It is ``inf`` if K = 1 is reached
+        in the limit of large z, and an eigenvalue if K is infinite or is the limit at that
+        eigenvalue.
+    info : Struct
+        The bounds ``lower`` and ``upper``, whether they are ``certified``, and the work done.
+
+    Raises
+    ------
+    RostapyError
+        If A or an option cannot be used.
+
+    Warns
+    -----
+    RostapyWarning
+        If the result is not certified, or if A is unstable but stable in the other time domain.
+
+    Examples
+    --------
+    >>> from rostapy import kreissConstant
+    >>> K, z, info = kreissConstant([[-1, 10], [0, -1]], nargout=3)
+    >>> print(f"{K:.10f} at {z.real:.6f}, certified: {info.certified}")
+    2.6000000000 at 1.083333, certified: True
+    """
+    count = checked_nargout(nargout, 3)
+    settings = resolve(KREISS, opts, options)
+    form = checked_system(A, settings)
+    return first_outputs(count, *solve(form, settings))
+
+
+@public
+def kreissConstantOptions(opts: Any = None, **options: Any) -> Struct:
+    """The options of `kreissConstant`: the defaults, or your own checked and filled in.
+
+    ::
+
+        opts = kreissConstantOptions()
+        opts = kreissConstantOptions(opts)
+
+    Parameters
+    ----------
+    opts : struct, dict or object with attributes, optional
+        Options to check. ``[]`` in a field stands for its default.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    Struct
+        Every option.
+
+    Examples
+    --------
+    >>> from rostapy import kreissConstantOptions
+    >>> opts = kreissConstantOptions(discrete_time=1)
+    >>> opts.discrete_time, opts.method
+    (True, 'bracket')
+    """
+    return companion(KREISS, opts, options)
+
+
+def solve(
+    form: StandardForm, settings: Struct, *, catches_interrupt: bool = False
+) -> tuple[float, complex, Struct]:
+    """K, z and info for a checked system and resolved options."""
+    geometry = geometry_of(settings.discrete_time)
+    if settings.warm_start is not None and not geometry.locate(settings.warm_start)[0] > 0:
+        region = "abs(z) > 1" if settings.discrete_time else "Re(z) > 0"
+        raise InputError(
+            "badOption", f"option warm_start must satisfy {region}, not {settings.warm_start}"
+        )
+    method = _method(settings)
+    with monitored(settings, catches_interrupt=catches_interrupt) as run:
+        outcome = kreiss_constant(form, geometry, method, run)
+    if outcome.status == UNSTABLE:
+        _warn_of_other_domain(form, settings.discrete_time, outcome.z)
+    return float(outcome.value), complex(outcome.z), report(KREISS, settings, run, outcome)
+
+
+def _method(settings: Struct) -> Method:
+    begin = functools.partial(begin_bracket, tol=settings.tol, warm_start=settings.warm_start)
+    return Method(begin, True, settings.tol, settings.boundary_tol)
+
+
+def _warn_of_other_domain(form: StandardForm, discrete_time: bool, eigenvalue: complex) -> None:
+    other = geometry_of(not discrete_time)
+    # Eigenvalues on the other boundary count as stable: Markov chains are the usual case.
+    margin = 1e-12 * (float(abs(form.A).max()) if discrete_time else 1.0)
+    if (
+        other.locate(eigenvalue)[0] > margin
+        or geometry_of(discrete_time).locate(eigenvalue)[0] <= 0
+    ):
+        return
+    if other.coordinates(np.linalg.eigvals(form.A))[0].max() <= margin:
+        warn(
+            f"A is unstable in {geometry_of(discrete_time).name} time, so K is infinite, but it "
+            f"is stable in {other.name} time: did you mean discrete_time={not discrete_time}?"
+        )
