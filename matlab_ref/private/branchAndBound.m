@@ -60,10 +60,6 @@ at_lines = [lines.floor] ./ levelFactor(problem, [lines.t]);
 at_ends = min(at_lines, [at_lines(2:end), Inf]);
 open = run.best.value ./ bounds - 1 > run.tol ...
     & bounds < at_ends * (1 - max(run.tol / 4, 100 * eps));
-if problem.kreiss && lines(1).floor == 0
-    % The boundary line is lost in rounding, and no split can raise a bound of 0.
-    open(1) = open(1) && lines(2).t > eps * problem.size;
-end
 bounds(~open) = Inf;
 [~, k] = min(bounds);
 k = k(any(open));

@@ -5,7 +5,7 @@ function [p, value] = newtonDescent(f, problem, p, free, target)
 %   It stops early once value <= target. The steps are those for f^2, which
 %   stays smooth where f vanishes.
 
-max_steps = 50;
+max_steps = 200;
 % A predicted relative decrease below this is lost in the rounding of f.
 noise = 1e-12;
 

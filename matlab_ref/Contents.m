@@ -1,0 +1,25 @@
+% rostapy reference code for MATLAB and Octave
+%
+% This is the rostapy project's own reference, a second opinion on its Python
+% package. It is written from T. Mitchell, "Computing the Kreiss Constant of a
+% Matrix", SIAM J. Matrix Anal. Appl. 41(4), 2020 ("the paper" in the help
+% texts). It is not the code of the paper's author, nor part of ROSTAPACK.
+% It needs no toolbox, uses dense matrices, and puts clarity before speed.
+%
+% Solvers
+%   kreissConstant                     - The Kreiss constant, with bounds
+%   distanceToUncontrollability        - The distance to an uncontrollable pair
+%   specValSet                         - Spectral value set abscissa or radius
+%   transientGrowth                    - The peak of norm(expm(t*A)) or norm(A^k)
+%
+% Layers below kreissConstant
+%   levelSetTest                       - One 2D level-set test
+%   lineCrossings                      - One 1D level-set test
+%   kreissObjective                    - The objective, its gradient and Hessian
+%
+% Options
+%   kreissConstantOptions              - Options of kreissConstant
+%   distanceToUncontrollabilityOptions - Options of distanceToUncontrollability
+%   specValSetOptions                  - Options of specValSet
+%   transientGrowthOptions             - Options of transientGrowth
+%   levelSetTestOptions                - Options of levelSetTest

@@ -1,0 +1,14 @@
+function opts = transientGrowthOptions(varargin)
+%TRANSIENTGROWTHOPTIONS  The options of transientGrowth.
+%   opts = transientGrowthOptions()       the defaults
+%   opts = transientGrowthOptions(opts)   validate, and fill in the defaults
+%
+%   maxit  100000  most samples of the curve
+%
+%   discrete_time, E, weight, tol, boundary_tol, max_time and max_order are as
+%   in kreissConstantOptions.
+%
+%   See also transientGrowth, kreissConstantOptions.
+
+opts = parseOptions('transientGrowth', varargin{:});
+end
