@@ -14,7 +14,7 @@ import numpy as np
 from .._errors import InputError
 from . import table
 from .layout import JOINT, Row
-from .numerals import UNIT, UNSIGNED, check_ending, is_number, plain
+from .numerals import REAL, UNIT, UNSIGNED, check_ending, is_number, plain
 from .variable import Settings, cure, damaged, shown
 
 BLANKS = " "
@@ -29,6 +29,8 @@ DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 SPACED_SIGN = re.compile(rf"(?<=\S) +([+-]) +(?={UNSIGNED}\*?{UNIT}\b|\d+,\d+{UNIT}\b)", re.I)
 SIGNED_IMAGINARY = re.compile(rf"[+-]{UNSIGNED}{UNIT}", re.IGNORECASE)
 PAIR = re.compile(rf"\(\s*([+-]?{UNSIGNED})\s*,\s*\+?(-?{UNSIGNED})\s*\)", re.IGNORECASE)
+PADDED_PAIR = re.compile(rf"(?:^|{JOINT})([+-]?\d+{JOINT}0\d+)(?![\d.])")
+LONG_PAIR = re.compile(rf"([+-]?\d{{1,3}}{JOINT}\d{{3,}})")
 FINAL_NUMBER = re.compile(rf"(?<!\w){UNSIGNED}{UNIT}?\W*$", re.IGNORECASE)
 # R's write.table quotes the number of a row, and none of its entries.
 QUOTED_ROW_NAME = re.compile(r'^"(\d+)"(?=\s+[^"\s][^"]*$)')
@@ -113,26 +115,24 @@ def _separator(lines: list[str], decimal: str | None) -> str:
 
 
 def _check_commas_separate(rows: list[Row]) -> None:
-    """0,05 and 1,000 are single numbers: nobody writes an entry as 05 or 000."""
+    """Refuse commas that may lie inside numbers, as in 0,05 or in a column of 1,234 and 5,6."""
+    column = len(rows) != 2 and all(row.width <= 2 and "." not in row.text for row in rows)
     for row in rows:
-        if padded := re.search(rf"(?:^|{JOINT})([+-]?\d+{JOINT}0\d+)(?![\d.])", row.text):
+        found = PADDED_PAIR.search(row.text) or (column and LONG_PAIR.fullmatch(row.text))
+        if found:
             raise InputError(
                 "ambiguousNumber",
-                f"{row.place}: {shown(padded[1].replace(JOINT, ','))} could be one number or "
-                f"two; {cure('decimal', ',')} for one, or {cure('decimal', '.')} for two",
+                f"{row.place}: {shown(found[1].replace(JOINT, ','))} could be one number or two; "
+                f"{cure('decimal', ',')} for one, or {cure('decimal', '.')} for two",
             )
 
 
 def _check_blanks_separate(rows: list[Row]) -> None:
     """In a table with 1 +2i throughout, the blank may lie inside each number."""
-    cells = rows[-1].cells
-    if len(cells) > 1 and all(
-        SIGNED_IMAGINARY.fullmatch(cell)
-        for row in rows[-2:]
-        for cell in row.cells[::-2][: len(cells) // 2]
-    ):
+    pairs = [pair for row in rows[-2:] for pair in zip(*[reversed(row.cells)] * 2, strict=False)]
+    if pairs and all(SIGNED_IMAGINARY.fullmatch(b) and REAL.fullmatch(a) for b, a in pairs):
         raise InputError(
             "ambiguousNumber",
-            f"{rows[-1].place}: {shown(' '.join(cells[-2:]))} could be one number or two; "
-            "separate the entries with commas",
+            f"{rows[-1].place}: {shown(' '.join(rows[-1].cells[-2:]))} could be one number or "
+            "two; separate the entries with commas",
         )

@@ -11,6 +11,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from .._errors import InputError
 from .numerals import is_number
@@ -21,6 +22,8 @@ JOINT = "\x1f"
 WHOLE_CELL = re.compile(rf"(?:^|{JOINT})[+-]?[0-9]+(?:$|{JOINT})")
 FRACTION = re.compile(r"[.,eE]")
 TEXT = re.compile(r"[^\W\d]{3}|^[-=_*]{3,}$|^[#%(*<\"']+$")
+ARITHMETIC = re.compile(r"[\d\s.,;/*^()%$eE+-]*")
+SCALE_FACTOR = re.compile(rf"\d[\s{JOINT}]*\*$")
 TOTAL = re.compile(r"(?:grand |row |column )?(?:total|sum)s?:?", re.IGNORECASE)
 WORD = re.compile(r"[^\W\d]|\[,?\d+,?\]$")
 # Two numbers count up by chance, as in the row 0 1 of every oscillator. Three rarely do.
@@ -111,9 +114,14 @@ def _is_word(cell: str) -> bool:
     return bool(WORD.match(cell)) and (cell in ("i", "j") or not is_number(cell))
 
 
+def _is_name(cell: str) -> bool:
+    """Weaker than a word: 2s and |0> are names, while 1/2 and 5% are entries we cannot read."""
+    return cell == "-" or not (ARITHMETIC.fullmatch(cell) or is_number(cell))
+
+
 def _is_prose(row: Row, width: int) -> bool:
     """Whether a row is a title or a note: mostly words, and not as wide as the numbers."""
-    if row.width == width:
+    if row.width == width or SCALE_FACTOR.search(row.text):
         return False
     cells = [cell for cell in row.cells if cell]
     numbers = sum(map(is_number, cells))
@@ -157,15 +165,24 @@ def _check_names(header: Row, table: list[Row], width: int, labels: int) -> None
             f"{header.place}: the column {shown(names[width])} has no numbers; "
             f"if this row is only a title, {cure('header_rows', 1)} or more",
         )
+    if _are_permuted(names, table, labels):
+        raise InputError(
+            "permutedColumns",
+            f"{header.place}: by their names, the columns are not in the order of the rows; "
+            f"reorder them, or {cure('header_rows', 1)} to read them as they stand",
+        )
+
+
+def _are_permuted(names: list[str], table: list[Row], labels: int) -> bool:
+    """Compare the names of the columns with those of the rows or, failing that, with x1, x2, ..."""
     for column in ([row.first for row in table], [row.last for row in table]):
-        known = set(column)
+        known = set(filter(_is_name, column))
         matching = [name for name in names if name in known]
-        if matching != column and sorted(matching) == sorted(column):
-            raise InputError(
-                "permutedColumns",
-                f"{header.place}: the columns have the names of the rows in another order; "
-                f"reorder them, or {cure('header_rows', 1)} to read them as they stand",
-            )
+        if sorted(matching) == sorted(column):
+            return matching != column
+    stem = names[-1].rstrip("0123456789") if names else ""
+    ordered = [f"{stem}{index}" for index in range(1, len(table) + 1)]
+    return not labels and names != ordered and sorted(names) == sorted(ordered)
 
 
 def _is_note(row: Row, previous: Row) -> bool:
@@ -187,7 +204,7 @@ def _is_header(row: Row, below: list[Row]) -> bool:
     if all(_is_word(cell) for cell in cells if cell):
         return True
     column = [other.first for other in below]
-    if not any(map(is_number, cells)):
+    if all(_is_name(cell) for cell in cells if cell):
         labelled = not cells[0] or not any(map(is_number, column))
         return len(cells) >= width - 1 and len(below) == width - labelled
     if len(cells) == width - 1:  # As pandas prints a frame: no corner at all.
@@ -200,14 +217,18 @@ def _is_header(row: Row, below: list[Row]) -> bool:
     return counted and (not cells[0] or (_is_word(cells[0]) and width > 2))
 
 
+def _word_columns(body: list[Row]) -> int:
+    return min(len(list(takewhile(_is_word, row.cells[:-1]))) for row in body) or 1
+
+
 def _label_columns(header: Row | None, body: list[Row]) -> int:
     column, width = [row.first for row in body], body[-1].width
     if width == 1:
         return 0
     if all(map(_is_word, column)):
-        return 1 + _label_columns(None, [row.without(1) for row in body])
+        return _word_columns(body)
     squares = width == len(body) + 1
-    if all(column) and not any(map(is_number, column)):
+    if all(map(_is_name, column)) and "-" not in column:
         return int(squares)
     counts = _count_start(column) is not None
     if header and header.width == width:

@@ -67,8 +67,8 @@ def _code(text: str) -> str:
 class _Parser:
     def __init__(self, code: str) -> None:
         self.code = code
-        # Lines before the first assignment or literal, such as "clear all", cannot change it.
-        first = re.search(r"[=\[]", code)
+        # Words before the first assignment, literal or number, such as "clear all", change nothing.
+        first = re.search(r"[=\[]|^[ \t]*[-+.]*\d", code, re.MULTILINE)
         self.position = code.rfind("\n", 0, first.start()) + 1 if first else 0
         if statement := re.compile(r"[^=\[\n]*;").match(code, self.position):
             self.position = statement.end()

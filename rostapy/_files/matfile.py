@@ -24,7 +24,10 @@ HEADER_BYTES, TAG_BYTES = 128, 8
 PREFIX_BYTES = 4096
 INT32, MATRIX, COMPRESSED = 5, 14, 15
 DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-SPARSE_CLASS, OPAQUE_CLASS, LOGICAL_FLAG = 5, 17, 0x200
+SPARSE_CLASS, OPAQUE_CLASS = 5, 17
+LOGICAL_FLAG, COMPLEX_FLAG = 0x200, 0x800
+# Flags, dimensions, name, for a sparse matrix two arrays of indices, and the real entries.
+PART_COUNTS = {DENSE: 4, TEXT: 4, SPARSE: 6}
 CLASSES = {1: "cell", 2: STRUCT, 4: TEXT, SPARSE_CLASS: SPARSE, 16: "function handle"}
 CLASSES.update(dict.fromkeys(range(6, 16), DENSE))
 
@@ -131,8 +134,22 @@ def _check_types(data: memoryview, order: str) -> None:
     for code, content in _parts(data, order):
         if code == MATRIX:
             _check_types(content, order)
+            _check_complete(content, order)
         elif code not in DATA_TYPES:
             raise damaged(f"it has data of the unknown type {code}")
+
+
+def _check_complete(matrix: memoryview, order: str) -> None:
+    """Where a matrix lacks a part, SciPy takes what follows for it, and crashes likewise."""
+    parts = list(_parts(matrix, order))
+    flags = struct.unpack(order + "2I", parts[0][1])[0] if parts else 0
+    needed = PART_COUNTS.get(CLASSES.get(flags & 0xFF, ""))
+    if needed and (
+        len(parts) < needed + bool(flags & COMPLEX_FLAG)
+        or not len(parts[1][1])
+        or any(code == MATRIX for code, _ in parts)
+    ):
+        raise damaged("a part of a matrix is missing")
 
 
 def _read(opener: Opener, header: bytes, start: int, size: int, settings: Settings) -> Any:
@@ -145,9 +162,9 @@ def _read(opener: Opener, header: bytes, start: int, size: int, settings: Settin
     name, kind, _, stored = _declared(_inflated(element[:PREFIX_BYTES], order), order)
     settings.check_stored(stored)
     file = io.BytesIO(header + _inflated(element, order, whole=True))
-    _check_types(file.getbuffer()[HEADER_BYTES:], order)
     if kind == SPARSE:  # Mends Octave's sparse logical matrices: see `_declared`.
         file.getbuffer()[HEADER_BYTES + 2 * TAG_BYTES + 3 * (order == ">")] = SPARSE_CLASS
+    _check_types(file.getbuffer()[HEADER_BYTES:], order)
     return _wrapped(scipy.io.loadmat(file, **_sparse_arrays())[name]).read()
 
 

@@ -58,7 +58,9 @@ def _values(row: Row, decimal: str, topmost: bool) -> np.ndarray:
         column = values.index(None)
         cell = row.cells[column]
         fault = f"{shown(cell)} is not a number in double precision" if cell else "it is empty"
-        hint = f"; if this row is a header, {cure('header_rows', 1)} or more" if topmost else ""
+        hint = f"; below a header, {cure('header_rows', 1)} or more" if topmost else ""
+        if topmost and cell and not column:
+            hint += f"; beside labels, {cure('label_columns', row.skipped + 1)}"
         raise InputError(
             "notNumber", f"{row.place}, column {row.skipped + column + 1}: {fault}{hint}"
         )

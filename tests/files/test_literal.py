@@ -55,6 +55,7 @@ def test_a_literal_means_what_its_language_says(stored, text, expected):
         ("[[1 2] [3 4]; [5 6] [7 8]]", "line 1"),
         ("[[1 2 ... 8\n 9]\n [1 2 ... 8\n 9]]", "line 1"),
         ("[[1, 2],\n ...,\n [3, 4]]", "line 2"),
+        ("1 2\n3 4\ndomain = [0 1]", "line 1"),
         ("[[[1]]]", "line 1"),
     ],
 )

@@ -124,6 +124,13 @@ def test_an_unknown_data_type_is_refused_before_scipy_meets_it(stored, refusal):
     assert "unknown type 999" in refusal(stored(content))
 
 
+def test_a_field_that_lacks_its_imaginary_part_is_refused_before_scipy_meets_it(stored):
+    real, flagged = (struct.pack("=3I", 6, 8, flags) for flags in (6, 0x806))
+    content = mat(opts={"a": 1.0, "b": 2.0}).replace(real, flagged, 1)
+    with pytest.raises(RostapyError, match="part of a matrix is missing"):
+        open_source(stored(content)).struct("opts")
+
+
 def test_a_sparse_index_outside_the_matrix_is_refused(stored, refusal):
     content = mat(A=scipy.sparse.csc_array(([1.0], ([776], [0])), shape=(900, 900)))
     assert "damaged" in refusal(stored(content.replace(struct.pack("=i", 776), b"\x7f" * 4)))
