@@ -150,9 +150,11 @@ def test_a_bad_keyword_is_named(stored, keyword, value):
 
 def test_piped_input_is_read_once_and_text_needs_no_heavy_library():
     script = (
-        "import sys; from rostapy._files import open_source; source = open_source('-');"
+        # In SciPy 1.11, scipy.linalg itself imports scipy.sparse.
+        "import sys, scipy.linalg; before = set(sys.modules);"
+        "from rostapy._files import open_source; source = open_source('-');"
         "print(source.matrix().shape, source.matrix('B').shape,"
-        "*{'scipy.io', 'scipy.sparse', 'h5py', 'openpyxl'} & sys.modules.keys())"
+        "*{'scipy.io', 'scipy.sparse', 'h5py', 'openpyxl'} & (sys.modules.keys() - before))"
     )
     run = subprocess.run(
         [sys.executable, "-c", script],
