@@ -4,6 +4,8 @@ from . import gallery
 from ._errors import RostapyError, RostapyWarning
 from ._struct import Struct
 from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
+from ._toolbox.kreiss_derivatives import kreissConstantDerivatives, kreissConstantDerivativesOptions
+from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
 
 __version__ = "0.1.0"
 
@@ -13,5 +15,9 @@ __all__ = [
     "Struct",
     "gallery",
     "kreissConstant",
+    "kreissConstantDerivatives",
+    "kreissConstantDerivativesOptions",
     "kreissConstantOptions",
+    "kreissConstantSweep",
+    "kreissConstantSweepOptions",
 ]

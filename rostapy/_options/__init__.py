@@ -10,14 +10,16 @@ from .._errors import InputError, warn
 from .._struct import Struct
 from .bound import BOUND
 from .checks import Check, Unfit, is_empty, scalar
+from .derivatives import DERIVATIVES
 from .forms import fields_of
 from .kreiss import KREISS, LEVEL_SET
 from .spec_val_set import SPEC_VAL_SET
+from .sweep import SWEEP
 from .table import Option, Table
 from .transient import TRANSIENT
 from .uncontrollability import UNCONTROLLABILITY
 
-TABLES = (KREISS, LEVEL_SET, BOUND, UNCONTROLLABILITY, SPEC_VAL_SET, TRANSIENT)
+TABLES = (KREISS, LEVEL_SET, BOUND, UNCONTROLLABILITY, SPEC_VAL_SET, TRANSIENT, SWEEP, DERIVATIVES)
 KNOWN_FIELDS = frozenset(option.name for table in TABLES for option in table.options)
 
 # Other names under which people look for an option, and which no spelling rule would catch.

@@ -1,0 +1,185 @@
+"""A pool of local processes in which the caller is one of the workers.
+
+The others are fresh interpreters that exchange pickles with it over pipes. `multiprocessing` and
+loky do not fit a library call: they fork a threaded process or run the user's script again, or
+leave tracker processes behind, and neither may be used inside a daemonic worker.
+
+The caller never waits for a process to start. It works through the jobs itself, starts processes
+once the work in sight would pay for them, and hands jobs only to those that have reported ready.
+The jobs of a process that is lost go back in the queue.
+"""
+
+from __future__ import annotations
+
+import collections
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import IO, Any
+
+from .._errors import warn
+
+# About what it takes to start Python and import SciPy. Each process needs this much work in sight.
+START_SECONDS = 0.5
+# The caller looks up this often while it waits, for Ctrl-C and for the jobs of a lost process.
+POLL_SECONDS = 0.05
+# The pipe is set aside before any import can print into it. Ctrl-C is the caller's to handle.
+BOOTSTRAP = f"""
+import sys
+sys.path[:] = sys.argv[1:]
+import os, signal
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+results = os.fdopen(os.dup(1), "wb")
+os.dup2(2, 1)
+from {__name__} import serve
+serve(sys.stdin.buffer, results)
+"""
+# Idle BLAS threads cost start-up time and memory.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def _send(message: Any, pipe: IO[bytes]) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
+
+
+def serve(jobs: IO[bytes], results: IO[bytes]) -> None:
+    """The life of a worker: read a function, report ready, and apply it to each job."""
+    function = pickle.load(jobs)
+    waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                waiting.put(pickle.load(jobs))
+        finally:  # the caller is gone, however it ended
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        _send(None, results)
+        while True:
+            _send(function(waiting.get()), results)
+    finally:  # an orderly exit would wait for the listener's hold on the pipe
+        os._exit(1)
+
+
+class LocalPool:
+    """Applies a picklable function, which does not raise, on at most `workers` cores.
+
+    `total` is the number of jobs to come, where known. `is_long` tells a job that is worth a
+    process for the others before any has been timed.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Any], Any],
+        workers: int,
+        total: int,
+        is_long: Callable[[Any], bool],
+    ) -> None:
+        self._function, self._workers, self._is_long = function, workers, is_long
+        self._total, self._submitted = total, 0
+        self._timed, self._seconds = 0, 0.0
+        self._jobs: queue.Queue[Any] = queue.Queue()
+        self._results: queue.Queue[tuple[int, Any]] = queue.Queue()
+        self._started = 0
+        self._children: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
+        self._losses: list[str] = []
+
+    def capacity(self) -> int:
+        return self._workers
+
+    def submit(self, index: int, job: Any) -> None:
+        self._submitted += 1
+        self._jobs.put((index, job))
+
+    def take(self) -> tuple[int, Any]:
+        """The index and result of a finished job; the caller does one if there is none."""
+        while True:
+            with contextlib.suppress(queue.Empty):
+                return self._results.get(self._jobs.empty(), POLL_SECONDS)
+            try:
+                index, job = self._jobs.get_nowait()
+            except queue.Empty:
+                continue
+            self._grow(job)
+            began = time.perf_counter()
+            result = self._function(job)
+            self._timed += 1
+            self._seconds += time.perf_counter() - began
+            return index, result
+
+    def close(self) -> None:
+        """End every process, whatever it is doing."""
+        losses = self._losses.copy()
+        for process, _ in self._children:
+            process.kill()
+            self._jobs.put(None)
+        for process, feeder in self._children:
+            feeder.join()
+            with contextlib.suppress(OSError), process:  # closes the pipes
+                pass
+            process.wait()
+        if losses:
+            warn(
+                f"{len(losses)} of {self._started} worker processes failed ({losses[0]}); the "
+                "others did their work. Set workers=1 to start none"
+            )
+
+    def _grow(self, job: Any) -> None:
+        count = max(self._total, self._submitted)
+        in_sight = count * self._seconds / max(self._timed, 1)
+        worthwhile = count if self._is_long(job) else int(in_sight / START_SECONDS)
+        for _ in range(min(self._workers - 1, worthwhile, self._jobs.qsize()) - self._started):
+            self._started += 1
+            try:
+                self._start()
+            except (OSError, RuntimeError) as error:
+                self._losses.append(str(error))
+
+    def _start(self) -> None:
+        if not sys.executable or getattr(sys, "frozen", False):
+            raise OSError("this program has no Python interpreter to start")
+        process = subprocess.Popen(
+            [sys.executable, "-c", BOOTSTRAP, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if sys.__stderr__ is None else None,
+            env={**os.environ, **ONE_THREAD},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        feeder = threading.Thread(target=self._feed, args=(process,), name="rostapy", daemon=True)
+        feeder.start()
+        self._children.append((process, feeder))
+
+    def _feed(self, process: subprocess.Popen[bytes]) -> None:
+        assert process.stdin and process.stdout
+        held: collections.deque[tuple[int, Any]] = collections.deque()
+        try:
+            _send(self._function, process.stdin)
+            pickle.load(process.stdout)
+            while True:
+                # A second job hides this thread's wait for the GIL, while there are enough for all.
+                while len(held) < 1 + (self._jobs.qsize() >= self._workers):
+                    try:
+                        entry = self._jobs.get(block=not held)
+                    except queue.Empty:
+                        break
+                    if entry is None:
+                        return
+                    held.append(entry)
+                    _send(entry[1], process.stdin)
+                result = pickle.load(process.stdout)
+                self._results.put((held.popleft()[0], result))
+        except Exception:  # whatever broke the exchange, the jobs must not be lost with it
+            process.kill()
+            self._losses.append(f"exit status {process.wait()}")
+            for entry in held:
+                self._jobs.put(entry)

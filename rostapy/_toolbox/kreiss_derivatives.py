@@ -1,0 +1,216 @@
+"""`kreissConstantDerivatives` and its options.
+
+The derivatives are found for the standard form B = F E^-1 A F^-1, which is linear in A. A
+direction goes through that map, and a gradient comes back through its adjoint.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, overload
+
+import numpy as np
+
+from .._errors import InputError, RostapyError, public, warn
+from .._linalg.parallel import single_blas_thread
+from .._linalg.standard_form import StandardForm
+from .._linalg.types import Array
+from .._methods.derivatives import Derivatives, derivatives
+from .._options import DERIVATIVES, companion, resolve
+from .._problems.geometry import geometry_of
+from .._struct import Struct
+from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
+from .kreiss_constant import solve
+from .recorded_warnings import recorded_warnings
+from .system import checked_system
+
+
+@overload
+def kreissConstantDerivatives(
+    A: Any, opts: Any = ..., *, nargout: Literal[1] = ..., **options: Any
+) -> float: ...
+@overload
+def kreissConstantDerivatives(
+    A: Any, opts: Any = ..., *, nargout: Literal[2], **options: Any
+) -> tuple[float, Array]: ...
+@overload
+def kreissConstantDerivatives(
+    A: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
+) -> tuple[float, Array, Callable[[Any], Array]]: ...
+@public
+def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any) -> Any:
+    """The Kreiss constant with its gradient and Hessian in A.
+
+    ::
+
+        K, grad = kreissConstantDerivatives(A, nargout=2)
+        K, grad, hess = kreissConstantDerivatives(A, opts, nargout=3)
+
+    To second order, K at ``A + dA`` is ``K + real(vdot(grad + hess(dA) / 2, dA))``.
+
+    Parameters
+    ----------
+    A : array_like or sparse matrix
+        A square matrix, real or complex. It is not modified.
+    opts : struct, dict or object with attributes, optional
+        Options; see `kreissConstantDerivativesOptions`. ``E`` and ``weight`` are held fixed.
+    nargout : {1, 2, 3}
+        How many outputs to return.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    K : float
+        The Kreiss constant, as `kreissConstant` gives it.
+    grad : ndarray
+        The gradient: ``dK = Re trace(grad^H dA)``. It is real for real A, zero where K = 1, and
+        NaN where K is infinite or is the limit at an eigenvalue on the stability boundary.
+    hess : callable
+        ``hess(dA)`` is the change of `grad` along dA, the motion of the maximizer included. It
+        can be pickled.
+
+    Raises
+    ------
+    RostapyError
+        If A or an option cannot be used.
+
+    Warns
+    -----
+    RostapyWarning
+        Where K is not differentiable: A is unstable or has eigenvalues on the boundary, there are
+        maximizers other than one point or one conjugate pair, or the singular value is multiple.
+
+    Examples
+    --------
+    For this matrix, with b in place of 10, K is ``b/4 + 1/b``.
+
+    >>> from rostapy import kreissConstantDerivatives
+    >>> K, grad, hess = kreissConstantDerivatives([[-1, 10], [0, -1]], nargout=3)
+    >>> print(f"{K:.4f} {grad[0, 1]:.4f} {hess([[0, 1], [0, 0]])[0, 1]:.4f}")
+    2.6000 0.2400 0.0020
+    """
+    count = checked_nargout(nargout, 3)
+    settings = resolve(DERIVATIVES, opts, options)
+    form = checked_system(A, settings)
+    K, z, info = solve(form, settings)
+    if count == 1:
+        return K
+    with single_blas_thread:
+        geometry = geometry_of(settings.discrete_time)
+        found = derivatives(form, geometry, K, z, lambda: _lines(form, settings, info))
+        hess = Hessian(K, found, form, is_real=not (np.iscomplexobj(A) and _is_complex(form.A)))
+        grad = hess.gradient()
+    if doubt := found.doubt or (found.second_doubt if count == 3 else ""):
+        warn(f"{DERIVATIVES.function}: {doubt}")
+    return first_outputs(count, K, grad, hess)
+
+
+@public
+def kreissConstantDerivativesOptions(opts: Any = None, **options: Any) -> Struct:
+    """The options of `kreissConstantDerivatives`, which are those of `kreissConstant`.
+
+    ::
+
+        opts = kreissConstantDerivativesOptions()
+        opts = kreissConstantDerivativesOptions(opts)
+
+    Parameters
+    ----------
+    opts : struct, dict or object with attributes, optional
+        Options to check. ``[]`` in a field stands for its default.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    Struct
+        Every option.
+
+    Examples
+    --------
+    >>> from rostapy import kreissConstantDerivativesOptions
+    >>> kreissConstantDerivativesOptions(discrete_time=1).discrete_time
+    True
+    """
+    return companion(DERIVATIVES, opts, options)
+
+
+def _lines(form: StandardForm, settings: Struct, info: Struct) -> list[tuple[complex, float]]:
+    """The points that a bracket search visits. The paper's methods leave no such survey."""
+    if settings.method != "bracket":
+        survey = {name: settings[name] for name in ("discrete_time", "max_time", "workers")}
+        with recorded_warnings():
+            info = solve(form, resolve(DERIVATIVES, survey, {}))[2]
+    return [(event.z, event.value) for event in info.history]
+
+
+def _is_complex(matrix: Array) -> bool:
+    return matrix.dtype.kind == "c"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hessian:
+    """``hess(dA)`` is the change of the gradient of K along dA."""
+
+    K: float
+    found: Derivatives
+    form: StandardForm
+    is_real: bool
+
+    def __repr__(self) -> str:
+        return f"<Hessian of K for a matrix of order {len(self.form.A)}: call it with dA>"
+
+    def __call__(self, dA: Any) -> Array:
+        try:
+            direction = self._checked(dA)
+        except RostapyError as error:
+            error._function = DERIVATIVES.function
+            raise
+        local, form = self.found.local, self.form
+        if local is None:
+            return self.gradient()
+        is_real = self.is_real and not _is_complex(direction)
+        with single_blas_thread:
+            dB = _product(form.F, form.E_inverse, direction, form.F_inverse) / self.found.unit
+            growth = np.vdot(local.gradient, dB).real
+            return self._for_user(local.change(dB) + growth * local.gradient, is_real)
+
+    def gradient(self) -> Array:
+        if self.found.local is None:
+            return np.full(
+                self.form.A.shape, self.found.constant, float if self.is_real else complex
+            )
+        return self._for_user(self.found.local.gradient, self.is_real)
+
+    def _checked(self, dA: Any) -> Array:
+        direction = dense_matrix(dA, "dA", math.inf, square=True)
+        require_shape(direction, "dA", (len(self.form.A),) * 2, "like A")
+        if self.is_real and _is_complex(direction):
+            if self.found.is_paired:
+                raise InputError(
+                    "complexDirection",
+                    "dA must be real: A is real with a conjugate pair of maximizers, which a "
+                    "complex change pulls apart, so K has no derivative in that direction",
+                )
+            if _is_complex(self.form.A):
+                raise InputError(
+                    "complexDirection",
+                    "dA must be real like A: for complex directions, pass A as a complex array",
+                )
+        return direction
+
+    def _for_user(self, of_log: Array, is_real: bool) -> Array:
+        """From a derivative of log K in the scaled standard form to one of K in the user's A."""
+        form = self.form
+        adjoint = _product(form.F_inverse, of_log.conj().T, form.F, form.E_inverse)
+        result = adjoint.T.real if is_real else adjoint.conj().T
+        return np.ascontiguousarray(result * self.K / self.found.unit)
+
+
+def _product(*factors: Array | None) -> Array:
+    """None stands for the identity."""
+    first, *rest = (factor for factor in factors if factor is not None)
+    return np.asarray(np.linalg.multi_dot([first, *rest])) if rest else first

@@ -1,0 +1,266 @@
+"""`kreissConstantSweep` and its options."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+import operator
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+import numpy as np
+
+from .._errors import InputError, InputTypeError, RostapyError, public, warn
+from .._linalg.parallel import available_cores
+from .._linalg.standard_form import StandardForm
+from .._linalg.types import Array
+from .._methods.run import NOWHERE, Outcome, Run
+from .._options import KREISS, SWEEP, companion, resolve
+from .._struct import Struct
+from .arguments import checked_nargout, dense_matrix, first_outputs
+from .kreiss_constant import solve
+from .monitor import report
+from .recorded_warnings import recorded_warnings
+from .system import checked_system
+
+if TYPE_CHECKING:
+    from .._linalg.stream import Pool
+
+Result = tuple[float, complex, Struct]
+
+FAILED = 0  # halt_status
+# What the options become for one matrix: the sweep itself does the spreading and the showing.
+ALONE = {"workers": 1, "executor": None, "print_level": 0, "progress": False, "plotting": False}
+# From this order on, one matrix takes about as long as a process takes to start.
+LONG_ORDER = 150
+# Positions that the summary warning lists.
+MOST_LISTED = 5
+
+
+@overload
+def kreissConstantSweep(
+    matrices: Any, opts: Any = ..., *, nargout: Literal[1] = ..., **options: Any
+) -> Array: ...
+@overload
+def kreissConstantSweep(
+    matrices: Any, opts: Any = ..., *, nargout: Literal[2], **options: Any
+) -> tuple[Array, Array]: ...
+@overload
+def kreissConstantSweep(
+    matrices: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
+) -> tuple[Array, Array, list[Struct]]: ...
+@public
+def kreissConstantSweep(
+    matrices: Any, opts: Any = None, *, nargout: int = 1, **options: Any
+) -> Any:
+    """The Kreiss constants of many matrices, on all local cores or on a cluster.
+
+    ::
+
+        K = kreissConstantSweep(matrices)
+        K = kreissConstantSweep(matrices, executor=client.get_executor(), progress=True)
+        K, z, info = kreissConstantSweep(matrices, opts, nargout=3)
+
+    Each result is that of `kreissConstant`. A matrix that fails gives NaN, and the rest are kept.
+
+    Parameters
+    ----------
+    matrices : iterable
+        Square matrices, dense or sparse, of any orders: a list, a generator, a cell array, or an
+        array of shape ``(k, n, n)``. It is read only a few matrices ahead of the results.
+    opts : struct, dict or object with attributes, optional
+        Options, the same for every matrix; see `kreissConstantSweepOptions`.
+    nargout : {1, 2, 3}
+        How many outputs to return.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    K : ndarray of float
+        The Kreiss constants, in the order of the matrices.
+    z : ndarray of complex
+        Where each is reached.
+    info : list of Struct
+        The fields of `kreissConstant`, and ``error``, ``identifier`` and ``warning``.
+
+    Raises
+    ------
+    RostapyError
+        If `matrices` is not a collection of matrices, or an option cannot be used.
+
+    Warns
+    -----
+    RostapyWarning
+        Once, at the end, if any matrix failed or gave a warning.
+
+    Examples
+    --------
+    >>> from rostapy import kreissConstantSweep
+    >>> kreissConstantSweep([[-1, b], [0, -1]] for b in (1, 4, 10))
+    array([1.  , 1.25, 2.6 ])
+    """
+    count = checked_nargout(nargout, 3)
+    settings = resolve(SWEEP, opts, options)
+    alone = _settings_for_one(settings)
+    results = _sweep(_iterator(matrices), operator.length_hint(matrices), settings, alone)
+    K = np.array([result[0] for result in results], float)
+    z = np.array([result[1] for result in results], complex)
+    info = [result[2] for result in results]
+    _summarize(info)
+    return first_outputs(count, K, z, info)
+
+
+@public
+def kreissConstantSweepOptions(opts: Any = None, **options: Any) -> Struct:
+    """The options of `kreissConstantSweep`: the defaults, or your own checked and filled in.
+
+    ::
+
+        opts = kreissConstantSweepOptions()
+        opts = kreissConstantSweepOptions(opts)
+
+    Parameters
+    ----------
+    opts : struct, dict or object with attributes, optional
+        Options to check. ``[]`` in a field stands for its default.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    Struct
+        Every option.
+
+    Examples
+    --------
+    >>> from rostapy import kreissConstantSweepOptions
+    >>> kreissConstantSweepOptions(workers=2.0).workers
+    2
+    """
+    return companion(SWEEP, opts, options)
+
+
+def _settings_for_one(settings: Struct) -> Struct:
+    """The options of each solve, tried out so that a bad one does not fail every matrix."""
+    alone = Struct({**settings, **ALONE})
+    for name in ("E", "weight"):
+        if alone[name] is not None:
+            alone[name] = dense_matrix(alone[name], name, alone.max_order, square=True)
+    given = [each for each in (alone.E, alone.weight) if each is not None]
+    if given:
+        checked_system(np.zeros(given[0].shape), alone)
+    with recorded_warnings():
+        solve(StandardForm(np.array([[-0.5]])), alone)
+    return alone
+
+
+def _iterator(matrices: Any) -> Iterator[Any]:
+    shape = tuple(getattr(matrices, "shape", ()))
+    is_cells = isinstance(matrices, np.ndarray) and matrices.dtype == object
+    if is_cells and matrices.size in shape and len(shape) < 3:
+        return iter(matrices.flat)
+    if shape[:1] == (0,):
+        return iter(())
+    if len(shape) == 2 or len(shape) > 3 or (len(shape) == 3 and shape[1] != shape[2]):
+        cure = {
+            2: "flatten a grid of cells" if is_cells else "for one matrix, use kreissConstant",
+            3: "for MATLAB's A(:,:,k), pass np.moveaxis(A, 2, 0)",
+        }.get(len(shape), "for a grid, pass A.reshape(-1, n, n)")
+        raise InputError(
+            "notMatrices", f"an array of matrices must have shape (k, n, n), not {shape}: {cure}"
+        )
+    if not isinstance(matrices, str | bytes | Mapping):
+        with contextlib.suppress(TypeError):
+            return iter(matrices)
+    raise InputTypeError(
+        "notMatrices",
+        "matrices must be a list, a generator or another iterable of matrices, "
+        f"not {type(matrices).__name__}",
+    )
+
+
+def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct) -> list[Result]:
+    from .._linalg.stream import as_finished
+
+    results: dict[int, Result] = {}
+
+    def finish(index: int, result: Result | Exception) -> None:
+        K, _, info = results[index] = (
+            _failure(result, alone) if isinstance(result, Exception) else result
+        )
+        if settings.print_level:
+            (print if bar is None else bar.write)(f"matrix {index}: {K:.16g}, {info.message}")
+        if bar is not None:
+            bar.update()
+
+    def jobs() -> Iterator[tuple[int, Array]]:
+        """Copies, made at once: a generator may yield the same array with new entries."""
+        for index, matrix in enumerate(matrices):
+            try:
+                job = dense_matrix(matrix, "A", settings.max_order, square=True)
+            except Exception as error:
+                finish(index, error)
+            else:
+                yield index, job
+
+    with contextlib.ExitStack() as stack:
+        bar = None
+        if settings.progress:
+            from tqdm.auto import tqdm
+
+            bar = stack.enter_context(tqdm(total=total or None, unit="matrix"))
+        pool = stack.enter_context(contextlib.closing(_pool(settings, alone, total)))
+        for index, result in as_finished(pool, jobs()):
+            finish(index, result)
+    return [results[index] for index in range(len(results))]
+
+
+def _pool(settings: Struct, alone: Struct, total: int) -> Pool:
+    from .._linalg.processes import LocalPool
+    from .._linalg.stream import ExecutorPool
+
+    task = functools.partial(_solve_one, alone)
+    if settings.executor is not None:
+        return ExecutorPool(task, settings.executor, settings.workers)
+    workers = settings.workers or available_cores()
+    return LocalPool(task, workers, total, is_long=lambda A: len(A) >= LONG_ORDER)
+
+
+def _solve_one(settings: Struct, A: Array) -> Result:
+    """The same in every process: the caller's warning filters and `seterr` play no part."""
+    try:
+        with recorded_warnings() as given, np.errstate(all="warn", under="ignore"):
+            K, z, info = solve(checked_system(A, settings), settings)
+    except Exception as error:
+        return _failure(error, settings)
+    warning = "\n".join(dict.fromkeys(given))
+    return K, z, SWEEP.make_info(**info, error="", identifier="", warning=warning)
+
+
+def _failure(error: Exception, settings: Struct) -> Result:
+    if isinstance(error, RostapyError):
+        message, mnemonic = str(error), error.identifier.rpartition(":")[2]
+    else:
+        message, mnemonic = f"{type(error).__name__}: {error}", "failed"
+    outcome = Outcome(math.nan, NOWHERE, math.nan, math.nan, FAILED, message, certified=False)
+    with recorded_warnings():
+        info = report(KREISS, settings, Run(), outcome)
+    identifier = f"rostapy:{SWEEP.function}:{mnemonic}"
+    info = SWEEP.make_info(**info, error=message, identifier=identifier, warning="")
+    return math.nan, NOWHERE, info
+
+
+def _summarize(info: list[Struct]) -> None:
+    parts = []
+    for field, event in (("error", "failed and gave NaN"), ("warning", "gave warnings")):
+        if places := [index for index, each in enumerate(info) if each[field]]:
+            listed = ", ".join(map(str, places[:MOST_LISTED]))
+            more = ", ..." if len(places) > MOST_LISTED else ""
+            parts.append(
+                f"{len(places)} of {len(info)} matrices {event} (at index {listed}{more}); "
+                f"info[{places[0]}].{field} is: {info[places[0]][field]}"
+            )
+    if parts:
+        warn(f"{SWEEP.function}: " + "\n".join(parts))
