@@ -6,6 +6,7 @@ from ._struct import Struct
 from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
 from ._toolbox.kreiss_derivatives import kreissConstantDerivatives, kreissConstantDerivativesOptions
 from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
+from ._toolbox.spec_val_set import specValSet, specValSetOptions
 
 __version__ = "0.1.0"
 
@@ -20,4 +21,6 @@ __all__ = [
     "kreissConstantOptions",
     "kreissConstantSweep",
     "kreissConstantSweepOptions",
+    "specValSet",
+    "specValSetOptions",
 ]

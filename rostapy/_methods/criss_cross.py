@@ -1,0 +1,205 @@
+"""The outermost point of a spectral value set, by the criss-cross method.
+
+Every component of the set holds a pole. So once a line lies beyond all poles and meets the set
+nowhere, the set lies wholly inside it. The method goes outward from the outermost pole to a
+locally outermost point, tests the line through that point, and goes outward again from wherever
+the line still meets the set (Burke, Lewis and Overton; Mengi and Overton for circles).
+
+As in Benner and Mitchell's version, the outward searches find roots and solve no eigenproblems.
+Here they also follow the valley to its end, and a cheap look along the line comes before each
+test, so that the first test is usually the last.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
+from .._linalg.types import EPS, Array
+from .._problems.poles import is_pole
+from .._problems.value_set import Pseudospectrum, ValueSet
+from .lines import MOST_DIPS, NEAR_LEVEL
+from .newton import SEARCH_ACCURACY, minimize_on_line
+from .outward import Steps, Tip, climb
+from .run import CONVERGED, OUT_OF_BUDGET, ROUNDING, Run
+
+# From this order on, a look along the line costs much less than the test that it may save.
+LOOK_ORDER = 60
+LOOK_POINTS, LOOK_DIPS = 96, 3
+# A boundary that bends less than this, in local units, may be the circle itself. The pencil is
+# then singular, so the test is repeated this many local lengths farther out.
+CIRCULAR, STAND_OFF = 1e-8, 1e-6
+# An eigenvalue that seems to be no pole is still probed from this far, relative to the norm.
+SECOND_OPINION = 1e-6
+# The result counts as spoilt when rounding may have taken half of its digits.
+SPOILT = 1e-8
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """The outermost point, in the user's units."""
+
+    eta: float
+    loc: float
+    status: int
+    message: str
+
+
+NOTHING = Extreme(
+    -math.inf,
+    math.nan,
+    CONVERGED,
+    "the set is empty: no eigenvalue is both controllable and observable (see the option "
+    "ignore_unperturbable)",
+)
+
+
+class CrissCross:
+    """One search. `path` holds the points that it reached in turn, in the user's plane."""
+
+    def __init__(self, problem: Pseudospectrum, run: Run, tol: float) -> None:
+        self.problem, self.run, self.tol = problem, run, tol
+        self.steps = Steps()
+        self.stand_offs = 0
+        self.path: list[complex] = []
+        self.best = Tip(-math.inf, math.nan)
+
+    def solve(self, *, poles_only: bool, warm_start: complex | None = None) -> Extreme:
+        problem = self.problem
+        start = self._outermost_eigenvalue(poles_only)
+        if start is None:
+            return NOTHING
+        problem.base = start.t
+        self._keep(start)
+        if problem.level == 0:
+            return self._extreme(CONVERGED, "epsilon is 0: this is the outermost eigenvalue")
+        self._keep(climb(problem, start, self.steps))
+        if warm_start is not None:
+            t, y = problem.locate(warm_start)
+            if not (self._line() < t < problem.reach and self._pursue(t, y)):
+                self._pursue(self._line(), y)
+        self.run.attempt(self._cross)
+        return self._conclude()
+
+    def _outermost_eigenvalue(self, poles_only: bool) -> Tip | None:
+        problem = self.problem
+        t, y = problem.geometry.coordinates(problem.eigenvalues)
+        for k in np.lexsort((y, t))[::-1]:
+            tip = Tip(float(t[k]), problem.fold(float(y[k])))
+            if not (poles_only and isinstance(problem, ValueSet)):
+                return tip
+            if is_pole(problem, problem.eigenvalues[k]) or self._is_covered(tip):
+                return tip
+        return None
+
+    def _is_covered(self, tip: Tip) -> bool:
+        """Whether the set plainly reaches past this eigenvalue, be it a pole or not."""
+        problem = self.problem
+        z = problem.geometry.point(tip.t + SECOND_OPINION * problem.size, tip.y)
+        problem.counts.singular_values += 1
+        found = problem.singular(z, NEAR_LEVEL, None)
+        return found.noise < NEAR_LEVEL and 0 < found.sigma < problem.level
+
+    def _keep(self, tip: Tip) -> None:
+        if tip.t > self.best.t:
+            self.best = tip
+            self.path.append(self.problem.geometry.point(tip.t, tip.y) * self.problem.unit)
+
+    def _line(self) -> float:
+        """The nearest line on which a point would be a gain."""
+        t = self.best.t
+        return t + max(self.tol * abs(t), self.problem.resolution(t))
+
+    def _cross(self) -> None:
+        while True:
+            self._look()
+            if self._test(self._line()):
+                continue
+            low = self.best.sample
+            if not (low and self.problem.geometry.period < math.inf and abs(low.dyy) < CIRCULAR):
+                return
+            self.stand_offs += 1
+            if not self._test(self._line() + STAND_OFF * low.length):
+                return
+
+    def _look(self) -> None:
+        """Try the lowest dips that rough values show beside the outer eigenvalues."""
+        problem = self.problem
+        if len(problem.A) < LOOK_ORDER:
+            return
+        t, y = problem.geometry.coordinates(problem.eigenvalues)
+        outer = y[np.argsort(-t, kind="stable")]
+        outer = outer[outer >= 0] if problem.real else outer
+        places = np.unique(np.append(outer[:LOOK_POINTS], self.best.y))
+        values = problem.estimates(problem.geometry.points(self._line(), places))
+        padded = np.pad(values, 1, constant_values=np.inf)
+        is_dip = (values <= padded[:-2]) & (values <= padded[2:]) & (places != self.best.y)
+        for place in places[is_dip][np.argsort(values[is_dip], kind="stable")][:LOOK_DIPS]:
+            self._pursue(self._line(), float(place))
+
+    def _test(self, t: float) -> bool:
+        """Whether line t meets the set; if so, the best point has moved beyond it."""
+        self.run.check()
+        self.run.iters += 1
+        problem, before = self.problem, self.best
+        places = self._places(t)
+        values = problem.screen(problem.geometry.points(t, places), problem.level)
+        for rank, k in enumerate(np.argsort(values, kind="stable")):
+            # After a gain another test follows, so only the best prospects are worth a try.
+            is_done = self.best is not before and (rank >= MOST_DIPS or values[k] > problem.level)
+            if is_done or values[k] > problem.level * (1 + NEAR_LEVEL):
+                break
+            self._pursue(max(t, self._line()), float(places[k]))
+        return self.best is not before
+
+    def _places(self, t: float) -> Array:
+        problem, y = self.problem, self.best.y
+        problem.counts.eigenproblems += 1
+        (spectrum,) = line_spectra([LineTest.of(problem, t, problem.level, y)])
+        crossings = spectrum.near_axis(axis_tolerance(problem, t, problem.level))
+        places = probes(problem, crossings) if len(crossings) else crossings
+        if problem.geometry.period < math.inf:  # a circle wholly in the set has no crossing either
+            places = np.append(places, problem.fold(y + math.pi))
+        return places
+
+    def _pursue(self, t: float, y: float) -> bool:
+        """Go outward from the dip at y, if it lies in the set by more than rounding."""
+        problem, before = self.problem, self.best
+        self.steps.examined += 1
+        rough = minimize_on_line(problem, problem.sample(t, y, NEAR_LEVEL**2), NEAR_LEVEL**2)
+        if rough.sigma > problem.level * (1 + NEAR_LEVEL):
+            return False
+        low = minimize_on_line(problem, problem.sample(t, rough.y, EPS, rough), EPS)
+        if low.sigma * (1 + 2 * low.noise) < problem.level:
+            self._keep(climb(problem, Tip(t, low.y, low), self.steps))
+        return self.best is not before
+
+    def _error(self) -> float:
+        """How far rounding may have moved the result, to first order."""
+        problem, low = self.problem, self.best.sample
+        if low is None or low.sigma == 0:
+            z = problem.geometry.point(self._line(), self.best.y)
+            found = problem.resolvent.singular(z, SEARCH_ACCURACY)
+            return found.noise * found.sigma / abs(found.slope) if found.slope else 0.0
+        # The test only has to find each dip, so its rounding enters squared while it is small.
+        rounding = pencil_rounding(problem, low)
+        return (low.noise + rounding * min(4 * rounding, 1)) * low.length / max(low.dt, EPS)
+
+    def _conclude(self) -> Extreme:
+        if self.run.stopped:
+            message = f"not converged, {self.run.stopped}: the set may reach farther"
+            return self._extreme(OUT_OF_BUDGET, message)
+        problem, error = self.problem, self._error()
+        scale = max(abs(self.best.t), float(abs(problem.eigenvalues).max()), EPS * problem.size)
+        if not error <= max(SPOILT, self.tol) * scale:
+            message = "epsilon is too near the rounding errors in the system: the result may be "
+            return self._extreme(ROUNDING, f"{message}off by {error * problem.unit:.1g} or more")
+        return self._extreme(CONVERGED, "converged: no point of the set lies farther out")
+
+    def _extreme(self, status: int, message: str) -> Extreme:
+        unit = self.problem.unit
+        loc = self.best.y * unit if self.problem.geometry.period == math.inf else self.best.y
+        return Extreme(self.best.t * unit, loc, status, message)
