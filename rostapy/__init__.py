@@ -3,6 +3,7 @@
 from . import gallery
 from ._errors import RostapyError, RostapyWarning
 from ._struct import Struct
+from ._toolbox.kreiss_bound import kreissConstantBound, kreissConstantBoundOptions
 from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
 from ._toolbox.kreiss_derivatives import kreissConstantDerivatives, kreissConstantDerivativesOptions
 from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
@@ -16,6 +17,8 @@ __all__ = [
     "Struct",
     "gallery",
     "kreissConstant",
+    "kreissConstantBound",
+    "kreissConstantBoundOptions",
     "kreissConstantDerivatives",
     "kreissConstantDerivativesOptions",
     "kreissConstantOptions",

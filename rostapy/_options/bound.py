@@ -2,7 +2,60 @@
 
 from __future__ import annotations
 
-from . import common
-from .table import Table
+from dataclasses import replace
 
-BOUND = Table("kreissConstantBound", (common.DISCRETE_TIME,), {})
+from . import checks, common
+from .table import Option, Table
+
+ORDER = Option(
+    "order",
+    None,
+    checks.integer(1),
+    "The order of A. Needed when A is a shifted solver and neither ``E`` nor ``weight`` is given.",
+)
+
+# The fields that `kreissConstant` has too, in the sense that they have here.
+SEARCH_INFO = {
+    **common.search_info("K"),
+    "upper": "Always ``inf``: the method proves no upper bound.",
+    "certified": "Always False.",
+    "method": "Always ``'local'``.",
+    "iters": "Points at which the resolvent norm was estimated, as ``maxit`` counts them.",
+    "restarts": "Times that a further start led to a better local optimum.",
+    "level_set_tests": "Always 0.",
+    "eig_count": "Projected problems that were solved to find starts.",
+}
+
+BOUND = Table(
+    "kreissConstantBound",
+    (
+        common.DISCRETE_TIME,
+        replace(common.WARM_START, doc="A complex point that is added to the method's own starts."),
+        common.MASS,
+        common.WEIGHT,
+        ORDER,
+        replace(
+            common.MAXIT,
+            doc="Most points at which the resolvent norm is estimated, at one factorization "
+            "each. On reaching it, the best bound so far is returned.",
+        ),
+        replace(
+            common.MAX_TIME,
+            doc="Seconds after which the best bound so far is returned. The work on the current "
+            "point is finished first.",
+        ),
+        replace(
+            common.PRINT_LEVEL,
+            doc="0 prints nothing, 1 each local optimum and the result, 2 also each probe.",
+        ),
+        common.PROGRESS,
+    ),
+    {
+        **SEARCH_INFO,
+        "history": "A list of structs, in order, with the fields ``kind`` (``'probe'`` or "
+        "``'minimizer'``), ``z``, ``value`` (what z gives for K) and ``outcome``; ``gamma`` and "
+        "``eta`` are NaN.",
+        "factorizations": "LU factorizations of ``z*E - A``, or calls of the shifted solver.",
+        "solves": "Linear systems solved with them.",
+    },
+)

@@ -1,0 +1,160 @@
+"""The Kreiss objective of a large system, and the best lower bound that its points have given.
+
+For any unit vector u, t norm(R(z) u) is at most K. So a Lanczos iteration that is cut short
+costs sharpness and never truth, and only the rounding in one solve has to be allowed for. Beside
+an eigenvalue on the boundary the rounding in A itself counts too: it can put the eigenvalue a
+little outside, and lift the values near it above the K of the matrix that was meant.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._linalg.basics import generic_vector, norm
+from .._linalg.lanczos import Triplet, curvature_from_solves, smallest_triplet
+from .._linalg.resolvent import Singular, exactly_singular
+from .._linalg.sparse_pencil import SparsePencil
+from .._linalg.sparse_resolvent import Resolvent
+from .._linalg.types import EPS, Array
+from .geometry import Geometry
+from .kreiss import KreissProblem
+from .problem import Counts
+
+# Lanczos takes a start that lies in a cluster for converged. These power steps first bring out a
+# singular value that stands above the cluster.
+POWER_STEPS = 2
+# Clustered singular values make full accuracy endless. It is approached by this factor a stage,
+# and no stage is begun after this many solves.
+STAGE = 30.0
+MOST_SOLVES = 120
+FINEST = 1e-14
+# An eigenvalue whose depth is below this fraction of t is, seen from there, on the boundary.
+SHALLOW = 0.01
+# Nearer to the boundary than this, relative to the norm, a probe may be lost in rounding.
+CLOSE = 1e-10
+# The user's rounding in building A is taken to be this many units in the last place.
+DATA_ULPS = 2.0
+# In discrete time a far shift must also be well outside the unit circle.
+FAR_IN_RADII = 16.0
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A value that K is sure to reach, and where."""
+
+    value: float = 1.0
+    z: complex = complex(math.inf)
+
+
+class SparseKreissProblem(KreissProblem):
+    """The coordinates and the local model of `KreissProblem`, with solves in place of a matrix.
+
+    `before` is called ahead of each point. `after` is called with z and its `pole`.
+    """
+
+    def __init__(
+        self,
+        operator: Resolvent,
+        geometry: Geometry,
+        counts: Counts,
+        before: Callable[[], None],
+        after: Callable[[complex, complex], None],
+    ) -> None:
+        self.operator, self.geometry, self.counts = operator, geometry, counts
+        self._before, self._after = before, after
+        self.rim = None
+        self.best = Witness()
+        self.failure: complex | None = None  # a point at which the solves broke down
+
+    def calibrate(self) -> None:
+        """Learn the size of the system, and whether it is real."""
+        self.operator.calibrate(FAR_IN_RADII * self.geometry.origin)
+        self.real, self.size = self.operator.real, self.operator.size + self.geometry.origin
+
+    def probe(self, z: complex, accuracy: float) -> tuple[Triplet, float]:
+        """A rough triplet, rougher still far below the best value, and the error in its sigma."""
+        self.counts.singular_values += 1
+        t = self._distance(z)
+        found = self._rough(z, None, accuracy, t / self.best.value)
+        noise = 0.0
+        if found.sigma and (t > self.best.value * found.sigma or t < CLOSE * self.size):
+            found, noise = self._vouch(z, found)
+        self._report(z, found)
+        return found, noise
+
+    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
+        operator = self.operator
+        if guess is not None and accuracy <= EPS:  # a last look must not miss another branch
+            guess = guess + generic_vector(operator.n)
+        limit = operator.solves + MOST_SOLVES
+        found = self._rough(z, guess, 1 / STAGE**2, 0.0)
+        while found.sigma and found.error > max(accuracy, FINEST) and operator.solves < limit:
+            found = smallest_triplet(operator.solve, operator.adjoint, found.u, found.error / STAGE)
+        result = exactly_singular(operator.n)
+        if found.sigma:
+            curvature = curvature_from_solves(operator.solve, operator.adjoint, found)
+            found, noise = self._vouch(z, found)
+            slope = complex(np.vdot(found.u, found.v))
+            result = Singular(found.sigma, slope, *curvature, noise + found.error, found.u, found.v)
+        self._report(z, found)
+        return result
+
+    def _distance(self, z: complex) -> float:
+        t = self.geometry.locate(z)[0]
+        return t + self.geometry.drift(t, z)
+
+    def _rough(self, z: complex, guess: Array | None, accuracy: float, floor: float) -> Triplet:
+        self._before()
+        operator = self.operator
+        operator.move_to(z)
+        u = generic_vector(operator.n) if guess is None else guess
+        for solve in (operator.solve, operator.adjoint) * POWER_STEPS:
+            image = solve(u)
+            size = norm(image)
+            if not 0 < size < math.inf:
+                return Triplet(0.0, u, u)
+            u = image / size
+        return smallest_triplet(operator.solve, operator.adjoint, u, accuracy, floor)
+
+    def _vouch(self, z: complex, found: Triplet) -> tuple[Triplet, float]:
+        """Sharpen sigma, keep the bound that it proves, and say how noisy the objective is."""
+        operator, t = self.operator, self._distance(z)
+        inherited = self._inherited(z, found)
+        gain = operator.gain(found.u)
+        if not (0 < gain.value < math.inf and gain.error < 0.5):
+            return found, 1.0
+        error = gain.error + inherited
+        value = t * gain.value / (1 + error)
+        if self.best.value < value < math.inf:
+            self.best = Witness(value, z)
+        noise = error + gain.solve_error**2
+        if not isinstance(operator.pencil, SparsePencil) and t > 0:
+            noise += EPS * self.size / t  # the rounding of z in zE - A, which no solve reveals
+        return replace(found, sigma=1 / gain.value), noise
+
+    def _inherited(self, z: complex, found: Triplet) -> float:
+        """The relative error from rounding in A, unless v belongs to a plainly stable mode."""
+        operator, u, v = self.operator, found.u, found.v
+        image = operator.solve(v)
+        quotient = complex(np.vdot(v, image))
+        if not quotient or self.geometry.locate(z - 1 / quotient)[0] < -SHALLOW * self._distance(z):
+            return 0.0
+        is_mode = norm(image - quotient * v) < SHALLOW * abs(quotient)
+        # Without the entries the estimate is too coarse to be charged on a mere suspicion.
+        if not (is_mode or isinstance(operator.pencil, SparsePencil)):
+            return 0.0
+        return DATA_ULPS * operator.sensitivity(v, found.sigma * u)
+
+    def _report(self, z: complex, found: Triplet) -> None:
+        if not found.sigma and self._distance(z) > CLOSE * self.size:
+            self.failure = z
+        self._after(z, pole(z, found))
+
+
+def pole(z: complex, found: Triplet) -> complex:
+    """Where sigma, continued linearly from z, vanishes: an estimate of an eigenvalue."""
+    return z - found.sigma / (complex(np.vdot(found.u, found.v)) or EPS)

@@ -1,0 +1,204 @@
+"""`kreissConstantBound` and its options."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Literal, overload
+
+import numpy as np
+
+from .._errors import InputError, InputTypeError, public
+from .._linalg.sparse_factors import factor_weight, require_invertible
+from .._linalg.sparse_pencil import CallbackPencil, Pencil, SparsePencil
+from .._linalg.sparse_resolvent import Resolvent
+from .._methods.bound_search import kreiss_bound
+from .._methods.run import CONVERGED, UNSTABLE
+from .._options import BOUND, companion, resolve
+from .._options.bound import SEARCH_INFO
+from .._problems.geometry import geometry_of
+from .._struct import Struct
+from .arguments import (
+    checked_nargout,
+    checked_shape,
+    dense_matrix,
+    first_outputs,
+    is_sparse,
+    require_shape,
+)
+from .monitor import monitored, report
+
+
+@overload
+def kreissConstantBound(
+    A: Any, opts: Any = ..., *, nargout: Literal[1] = ..., **options: Any
+) -> float: ...
+@overload
+def kreissConstantBound(
+    A: Any, opts: Any = ..., *, nargout: Literal[2], **options: Any
+) -> tuple[float, complex]: ...
+@overload
+def kreissConstantBound(
+    A: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
+) -> tuple[float, complex, Struct]: ...
+@public
+def kreissConstantBound(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any) -> Any:
+    """A locally optimal lower bound on the Kreiss constant of a large sparse matrix.
+
+    ::
+
+        K = kreissConstantBound(A)
+        K = kreissConstantBound(solver, order=n)
+        K, z, info = kreissConstantBound(A, opts, nargout=3)
+
+    The search needs only solves with ``z*E - A`` and finds its own starts. The highest peak that
+    it finds is often the Kreiss constant, but nothing proves that: `kreissConstant` does, for a
+    matrix small enough to be made dense.
+
+    Parameters
+    ----------
+    A : sparse matrix, array_like or callable
+        A square matrix, real or complex; it is not modified. Or a shifted solver: ``A(z)`` returns
+        two functions ``(solve, solve_adjoint)`` that take a complex vector b and return the
+        solution of ``(z*E - A) x = b`` and of ``(z*E - A)^H x = b``. It may return the result of
+        `scipy.sparse.linalg.splu` instead.
+    opts : struct, dict or object with attributes, optional
+        Options; see `kreissConstantBoundOptions`.
+    nargout : {1, 2, 3}
+        How many outputs to return.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    K : float
+        A lower bound on the Kreiss constant, at least 1; ``inf`` if the search met an unstable
+        eigenvalue. A finite value does not prove that A is stable.
+    z : complex
+        Where that value is reached, in the upper half-plane for real A. It is ``inf`` if K is 1,
+        and the eigenvalue if K is infinite.
+    info : Struct
+        The fields that `kreissConstant` gives, with ``upper = inf`` and ``certified = False``, and
+        the numbers of ``factorizations`` and ``solves``.
+
+    Raises
+    ------
+    RostapyError
+        If A or an option cannot be used, or the shifted solver breaks its contract.
+
+    Warns
+    -----
+    RostapyWarning
+        If a limit or rounding stopped the search short of a local maximum.
+
+    Examples
+    --------
+    >>> from rostapy import gallery, kreissConstantBound
+    >>> K, z, info = kreissConstantBound(gallery.ginzburgLandau(700), nargout=3)
+    >>> print(f"{K:.6f} at {z:.4f}, upper bound {info.upper}")
+    8.064272 at 0.0310-0.6363j, upper bound inf
+    """
+    count = checked_nargout(nargout, 3)
+    return first_outputs(count, *solve(A, resolve(BOUND, opts, options)))
+
+
+@public
+def kreissConstantBoundOptions(opts: Any = None, **options: Any) -> Struct:
+    """The options of `kreissConstantBound`: the defaults, or your own checked and filled in.
+
+    ::
+
+        opts = kreissConstantBoundOptions()
+        opts = kreissConstantBoundOptions(opts)
+
+    Parameters
+    ----------
+    opts : struct, dict or object with attributes, optional
+        Options to check; an empty field takes its default.
+    **options
+        Options by keyword, which override `opts`.
+
+    Returns
+    -------
+    Struct
+        Every option of `kreissConstantBound`.
+
+    Examples
+    --------
+    >>> from rostapy import kreissConstantBoundOptions
+    >>> opts = kreissConstantBoundOptions(order=1e6)
+    >>> opts.order, opts.discrete_time
+    (1000000, False)
+    """
+    return companion(BOUND, opts, options)
+
+
+def solve(
+    A: Any, settings: Struct, *, catches_interrupt: bool = False
+) -> tuple[float, complex, Struct]:
+    """K, z and info for a matrix or a shifted solver, not yet checked, and resolved options."""
+    geometry, start = geometry_of(settings.discrete_time), settings.warm_start
+    if start is not None and not geometry.locate(start)[0] > 0:
+        side = (
+            "outside the unit circle" if settings.discrete_time else "right of the imaginary axis"
+        )
+        raise InputError("badOption", f"option warm_start must lie {side}, but it is {start}")
+    settings = Struct(settings, method="local", workers=1, executor=None)
+    with monitored(settings, catches_interrupt=catches_interrupt) as run:
+        operator = _checked_operator(A, settings)
+        outcome = kreiss_bound(operator, geometry, start, run)
+    # `report` warns of what is not certified; here a local optimum is all that was asked for.
+    as_asked = replace(outcome, certified=outcome.status in (CONVERGED, UNSTABLE))
+    shared = report(replace(BOUND, info=SEARCH_INFO), settings, run, as_asked)
+    shared.certified = False
+    info = BOUND.make_info(**shared, factorizations=operator.factorizations, solves=operator.solves)
+    return float(outcome.value), complex(outcome.z), info
+
+
+def _checked_operator(A: Any, settings: Struct) -> Resolvent:
+    if hasattr(A, "matvec"):
+        raise InputTypeError(
+            "notNumeric",
+            "A is a linear operator, but products with A are not enough: pass a sparse matrix, or "
+            "a function A(z) that returns (solve, solve_adjoint) for z*E - A",
+        )
+    given = {"A": None if callable(A) else _sparse_matrix(A, "A")}
+    for name in ("E", "weight"):
+        given[name] = None if settings[name] is None else _sparse_matrix(settings[name], name)
+    n = _common_order(given, settings.order)
+    matrix, E, W = given.values()
+    if E is not None:
+        require_invertible(E)
+    pencil: Pencil = CallbackPencil(A, n, E) if matrix is None else SparsePencil(matrix, E)
+    return Resolvent(pencil, None if W is None else factor_weight(W))
+
+
+def _common_order(given: dict[str, Any], order: int | None) -> int:
+    present = {name: matrix for name, matrix in given.items() if matrix is not None}
+    if order is None and not present:
+        raise InputError("missingOrder", "A is a shifted solver: give its order, as in order=1000")
+    reason = "for the option order" if order else f"like {next(iter(present))}"
+    n = order or next(iter(present.values())).shape[0]
+    for name, matrix in present.items():
+        require_shape(matrix, name, (n, n), reason)
+    return int(n)
+
+
+def _sparse_matrix(value: Any, name: str) -> Any:
+    """A finite square CSC copy in double precision, with no zeros stored."""
+    import scipy.sparse
+
+    if not is_sparse(value):
+        return scipy.sparse.csc_array(dense_matrix(value, name, np.inf, square=True))
+    shape = checked_shape(value.shape, name, square=True)
+    entries = value.reshape(shape).tocoo(copy=True)
+    with np.errstate(over="ignore"):  # in double first: duplicate entries are summed
+        data = entries.data.astype(complex if entries.dtype.kind == "c" else float)
+    # SuperLU takes 32-bit indices, which older versions of SciPy do not convert for it.
+    places = entries.row.astype(np.int32), entries.col.astype(np.int32)
+    matrix = scipy.sparse.csc_array((data, places), shape=shape)
+    if len(bad := np.flatnonzero(~np.isfinite(matrix.data))):
+        place = [int(matrix.indices[bad[0]]), int(matrix.indptr.searchsorted(bad[0], "right")) - 1]
+        kind = "NaN" if np.isnan(matrix.data[bad[0]]) else "Inf"
+        raise InputError("notFinite", f"{name} holds {kind} at index {place}, and must be finite")
+    matrix.eliminate_zeros()
+    return matrix
