@@ -8,6 +8,7 @@ from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
 from ._toolbox.kreiss_derivatives import kreissConstantDerivatives, kreissConstantDerivativesOptions
 from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
 from ._toolbox.spec_val_set import specValSet, specValSetOptions
+from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
 
 __version__ = "0.1.0"
 
@@ -26,4 +27,6 @@ __all__ = [
     "kreissConstantSweepOptions",
     "specValSet",
     "specValSetOptions",
+    "transientGrowth",
+    "transientGrowthOptions",
 ]

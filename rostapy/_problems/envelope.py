@@ -1,0 +1,163 @@
+"""A bound on norm(X(t)) that does not oscillate, so that many periods can be passed at once.
+
+Group the eigenvalues by frequency: X(t) is the sum of exp(i w_c t) X_c(t), and each X_c varies
+slowly. Let nu be the largest norm of that sum over all phases. It is a convex function of the
+X_c, so on an interval it is at most its larger end value plus the deviations of the X_c from
+their chords. With X_c = L_c R_c and any positive scales d_c,
+
+    nu <= norm([d_1 L_1, d_2 L_2, ...]) norm([R_1 / d_1; R_2 / d_2; ...]).
+
+With factors from the SVD that is exact for groups that act on orthogonal spaces, and for one
+conjugate pair. These are the usual cases late on, when few modes are left.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from .._linalg.basics import norm, shifted
+from .._linalg.ladder import Ladder
+from .._linalg.schur import split_off
+from .._linalg.types import EPS, Array
+from .flow import SAFETY, Flow
+
+Factors = tuple[Array, Array]  # L and R
+
+# A mode joins a slower one if they drift apart by at most this many radians in its lifetime.
+LARGEST_BEAT = 4.0
+# Frequencies this close, relative to the norm, are the same but for rounding.
+SAME_FREQUENCY = 1e3 * EPS
+# Improvements of the scales at one time. The first few give nearly all that is to be had.
+RESCALINGS = 4
+# A group whose part is below this, beside the largest, is bounded by its norm alone.
+FADED = 1e-12
+
+
+def even_factors(left: Array, core: Array, right: Array) -> Factors:
+    """L and R for ``left @ core @ right``; the outer two are orthonormal."""
+    U, s, V_adjoint = np.linalg.svd(core)
+    return left @ (U * np.sqrt(s)), (np.sqrt(s)[:, None] * V_adjoint) @ right
+
+
+def phase_free_bound(parts: Sequence[Factors], goal: float, rescalings: int) -> float:
+    """A bound on nu. The scales are improved until it is below `goal`, or for so many steps."""
+    sizes = np.array([norm(L) * norm(R) for L, R in parts])
+    is_live = sizes > FADED * sizes.max()
+    faded = float(sizes[~is_live].sum())
+    live = [part for part, keep in zip(parts, is_live, strict=True) if keep]
+    if not live:
+        return faded
+    L, R = np.hstack([part[0] for part in live]), np.vstack([part[1] for part in live])
+    group = np.repeat(np.arange(len(live)), [len(part[1]) for part in live])
+    grams = L.conj().T @ L, R @ R.conj().T
+    bound, stride = math.inf, 0.25
+    logs = direction = np.zeros(len(live))
+    for _ in range(rescalings + 1):
+        trial = logs + stride * direction
+        d = np.exp(trial)[group]
+        (a, p), (b, q) = _top(grams[0] * d * d[:, None]), _top(grams[1] / d / d[:, None])
+        if a * b < bound:
+            # At the best scales each group has the same share in both top eigenvectors.
+            shares = [np.bincount(group, abs(x) ** 2) + EPS for x in (p, q)]
+            bound, logs, direction = a * b, trial, np.log(shares[1] / shares[0]).clip(-6, 6)
+        else:
+            stride /= 3
+        if bound + faded <= goal or abs(direction).max() < 1e-6:
+            break
+    return bound + faded
+
+
+def _top(gram: Array) -> tuple[float, Array]:
+    values, vectors = np.linalg.eigh(gram)
+    return math.sqrt(values[-1]), vectors[:, -1]
+
+
+@dataclass(frozen=True)
+class _Group:
+    """X_c(t) = left @ weight @ ladder.at(t) @ right, with `left` and `right` orthonormal."""
+
+    exponent: complex  # of the slowest mode
+    left: Array
+    weight: Array
+    ladder: Ladder | None  # None for a single mode, which decays without turning
+    right: Array
+
+    def core(self, t: int) -> Array:
+        if self.ladder is None:
+            return self.weight * math.exp(min(self.exponent.real, 0.0) * t)
+        return np.asarray(self.weight @ self.ladder.at(t))
+
+    def deviation(self, t: int, level: int) -> float:
+        """A single mode has none: its size is convex, so it lies below its chord."""
+        return self.ladder.deviation(self.core(t), level) if self.ladder else 0.0
+
+
+class Envelope:
+    """It rests on a Schur form, so its distance from the flow is measured and allowed for."""
+
+    def __init__(self, flow: Flow) -> None:
+        self.flow = flow
+        self._groups = [self._group(*each) for each in _by_frequency(flow)]
+        self._values: dict[int, float] = {}
+        self._misfits: list[float] = []  # the largest up to each level, from the lowest
+
+    def _group(self, exponent: complex, chosen: Array) -> _Group:
+        flow = self.flow
+        S, X, Y = split_off(flow.problem.schur, chosen)
+        basis, right = scipy.linalg.rq(Y, mode="economic", check_finite=False)
+        left, weight = np.linalg.qr(X @ basis)
+        if len(S) == 1:
+            return _Group(exponent, left, weight, None, right)
+        S = scipy.linalg.blas.ztrsm(1.0, basis, S @ basis)
+        if flow.discrete_time:
+            S = S * np.exp(-1j * exponent.imag)
+        else:
+            S = -shifted(S, 1j * exponent.imag / flow.tick)
+        ladder = Ladder(S, flow.discrete_time, flow.tick) if np.isfinite(S).all() else None
+        return _Group(exponent, left, weight if ladder else S * math.nan, ladder, right)
+
+    def bound(self, start: int, level: int, goal: float) -> float:
+        """A bound on norm(X) over 2^level ticks from `start`; ``inf`` if none near `goal`."""
+        end = start + 2**level
+        slack = SAFETY * self._misfit((end - 1).bit_length())
+        slack += sum(group.deviation(start, level) for group in self._groups)
+        if not slack < goal:
+            return math.inf
+        return slack + max(self._value(start, goal), self._value(end, goal))
+
+    def _value(self, t: int, goal: float) -> float:
+        if t not in self._values:
+            parts = [even_factors(each.left, each.core(t), each.right) for each in self._groups]
+            self._values[t] = phase_free_bound(parts, goal / 2, RESCALINGS)
+        return self._values[t]
+
+    def _misfit(self, level: int) -> float:
+        first, known = self.flow.ladder.first, self._misfits
+        while first + len(known) <= max(level, first):
+            known.append(max([self._measure_misfit(first + len(known)), *known[-1:]]))
+        return known[max(level - first, 0)]
+
+    def _measure_misfit(self, level: int) -> float:
+        t, groups = 2**level, self._groups
+        turned = [np.exp(1j * each.exponent.imag * t) * each.left @ each.core(t) for each in groups]
+        X = np.hstack(turned) @ np.vstack([each.right for each in groups])
+        misfit = norm(X - self.flow.ladder.at(t))
+        return misfit if misfit >= 0 else math.inf
+
+
+def _by_frequency(flow: Flow) -> list[tuple[complex, Array]]:
+    """The groups, each as the exponent of its slowest mode and a mask of its members."""
+    exponents = flow.exponents(flow.problem.eigenvalues)
+    reach = LARGEST_BEAT * abs(exponents.real) + SAME_FREQUENCY * flow.problem.size * flow.tick
+    free, groups = np.ones(len(exponents), bool), []
+    for k in np.argsort(-exponents.real, kind="stable"):
+        if free[k]:
+            chosen = free & (abs(flow.beats(exponents.imag - exponents[k].imag)) <= reach)
+            free &= ~chosen
+            groups.append((complex(exponents[k]), chosen))
+    return groups

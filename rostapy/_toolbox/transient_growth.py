@@ -1,0 +1,152 @@
+"""`transientGrowth` and its options."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, overload
+
+import numpy as np
+
+from .._errors import public, warn
+from .._linalg.parallel import single_blas_thread
+from .._linalg.standard_form import StandardForm
+from .._linalg.types import Array
+from .._methods.run import Run
+from .._methods.transient import transient_growth
+from .._options import TRANSIENT, companion, resolve
+from .._problems.geometry import geometry_of
+from .._struct import Struct
+from .arguments import checked_nargout, first_outputs
+from .system import checked_system
+
+# Even steps in the curve that `info` holds: enough to plot, at about the cost of the search.
+CURVE_POINTS = 64
+
+
+@overload
+def transientGrowth(
+    A: Any, opts: Any = ..., *, nargout: Literal[1] = ..., **options: Any
+) -> float: ...
+@overload
+def transientGrowth(
+    A: Any, opts: Any = ..., *, nargout: Literal[2], **options: Any
+) -> tuple[float, float]: ...
+@overload
+def transientGrowth(
+    A: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
+) -> tuple[float, float, Struct]: ...
+@public
+def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any) -> Any:
+    """The largest norm that ``expm(t*A)``, or ``A^k``, ever reaches: its value, with bounds.
+
+    ::
+
+        peak = transientGrowth(A)
+        peak = transientGrowth(A, discrete_time=True)
+        peak, t, info = transientGrowth(A, opts, nargout=3)
+
+    The peak is the most by which any initial state is amplified, in the 2-norm or in that of the
+    option ``weight``. Growth of energy is its square. It lies between the Kreiss constant K and
+    ``e*n*K``.
+
+    Parameters
+    ----------
+    A : array_like or sparse matrix
+        A square matrix, real or complex. It is not modified.
+    opts : struct, dict or object with attributes, optional
+        Options; see `transientGrowthOptions`.
+    nargout : {1, 2, 3}
+        How many outputs to return.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    peak : float
+        The supremum over all time; ``inf`` if A is unstable or has a defective eigenvalue on the
+        stability boundary.
+    t : float
+        The time, or the number of steps, at which the peak is reached. It is 0 if no state ever
+        grows, and ``inf`` if the peak is infinite or is reached only in the limit.
+    info : Struct
+        The bounds ``lower`` and ``upper``, whether they are ``certified``, the worst
+        ``initial_state``, and the curve as ``times`` and ``norms``.
+
+    Raises
+    ------
+    RostapyError
+        If A or an option cannot be used.
+
+    Warns
+    -----
+    RostapyWarning
+        If the result is not certified.
+
+    Examples
+    --------
+    >>> from rostapy import transientGrowth
+    >>> peak, t, info = transientGrowth([[-1, 10], [0, -1]], nargout=3)
+    >>> print(f"{peak:.8f} at {t:.6f}, certified: {info.certified}")
+    3.71595523 at 0.979796, certified: True
+    """
+    count = checked_nargout(nargout, 3)
+    settings = resolve(TRANSIENT, opts, options)
+    run = Run(maxit=settings.maxit, max_time=settings.max_time)
+    form = checked_system(A, settings)
+    geometry = geometry_of(settings.discrete_time)
+    with single_blas_thread:
+        growth = transient_growth(
+            form, geometry, run, settings.tol, settings.boundary_tol, CURVE_POINTS
+        )
+    outcome = growth.outcome
+    if not outcome.certified:
+        warn(f"transientGrowth: {outcome.message}")
+    info = TRANSIENT.make_info(
+        lower=float(outcome.lower),
+        upper=float(outcome.upper),
+        certified=outcome.certified,
+        halt_status=outcome.status,
+        message=outcome.message,
+        iters=run.iters,
+        initial_state=_users_state(form, growth.state),
+        times=growth.times,
+        norms=growth.norms,
+    )
+    return first_outputs(count, float(outcome.value), float(growth.t), info)
+
+
+@public
+def transientGrowthOptions(opts: Any = None, **options: Any) -> Struct:
+    """The options of `transientGrowth`: the defaults, or your own checked and filled in.
+
+    ::
+
+        opts = transientGrowthOptions()
+        opts = transientGrowthOptions(opts)
+
+    Parameters
+    ----------
+    opts : struct, dict or object with attributes, optional
+        Options to check. ``[]`` in a field stands for its default.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    Struct
+        Every option.
+
+    Examples
+    --------
+    >>> from rostapy import transientGrowthOptions
+    >>> opts = transientGrowthOptions(tol=1e-4)
+    >>> opts.tol, opts.maxit
+    (0.0001, 100000)
+    """
+    return companion(TRANSIENT, opts, options)
+
+
+def _users_state(form: StandardForm, state: Array) -> Array:
+    """The state before the weight was applied, turned so that its largest entry is positive."""
+    state = state if form.F_inverse is None else form.F_inverse @ state
+    largest = state[np.argmax(abs(state))]
+    return np.asarray(state * (abs(largest) / largest))
