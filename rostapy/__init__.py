@@ -2,13 +2,19 @@
 
 from . import gallery
 from ._errors import RostapyError, RostapyWarning
+from ._files import loadMatrix
 from ._struct import Struct
 from ._toolbox.kreiss_bound import kreissConstantBound, kreissConstantBoundOptions
 from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
 from ._toolbox.kreiss_derivatives import kreissConstantDerivatives, kreissConstantDerivativesOptions
 from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
+from ._toolbox.level_set_test import levelSetTest, levelSetTestOptions
 from ._toolbox.spec_val_set import specValSet, specValSetOptions
 from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
+from ._toolbox.uncontrollability import (
+    distanceToUncontrollability,
+    distanceToUncontrollabilityOptions,
+)
 
 __version__ = "0.1.0"
 
@@ -16,6 +22,8 @@ __all__ = [
     "RostapyError",
     "RostapyWarning",
     "Struct",
+    "distanceToUncontrollability",
+    "distanceToUncontrollabilityOptions",
     "gallery",
     "kreissConstant",
     "kreissConstantBound",
@@ -25,6 +33,9 @@ __all__ = [
     "kreissConstantOptions",
     "kreissConstantSweep",
     "kreissConstantSweepOptions",
+    "levelSetTest",
+    "levelSetTestOptions",
+    "loadMatrix",
     "specValSet",
     "specValSetOptions",
     "transientGrowth",

@@ -79,7 +79,7 @@ def line_spectra(
 
 def axis_tolerance(problem: Problem, t: float, level: float) -> float:
     """How far from the axis rounding can push the eigenvalues of a barely crossed level."""
-    rounding = min(EPS * (problem.size + abs(t)) / level, 1.0)
+    rounding = min(problem.rounding(t, level), 1.0)
     return WIDEST_DIP * math.sqrt(rounding) * problem.length(t, level) / problem.geometry.speed(t)
 
 
@@ -93,8 +93,8 @@ def probes(problem: Problem, crossings: Array) -> Array:
 
 def pencil_rounding(problem: Problem, low: Sample) -> float:
     """The change in sigma at `low`, relative to it, that rounding in a line test amounts to."""
-    plain = EPS * (problem.size + abs(low.t)) / low.sigma
-    if plain <= PLAIN_ROUNDING or len(low.singular.v) != len(problem.A):
+    plain = problem.rounding(low.t, low.sigma)
+    if plain <= PLAIN_ROUNDING:
         return plain
     M, N = LineTest.of(problem, low.t, low.sigma, low.y).pencil()
     sizes = abs(M) if N is None else abs(M) + abs(N)

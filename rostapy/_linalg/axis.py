@@ -35,10 +35,14 @@ PAIRING_BLOCK = 256
 
 @dataclass(frozen=True)
 class AxisSpectrum:
-    """The finite eigenvalues as offset + iy, and which of them have no mirror image."""
+    """The finite eigenvalues as offset + iy, and how well each is mirrored."""
 
     values: Array
-    unpaired: Array
+    misfit: Array  # distance from its mirror image to the nearest eigenvalue, over its offset
+
+    @property
+    def unpaired(self) -> Array:
+        return self.misfit >= MIRROR_MATCH
 
     def near_axis(self, tolerance: float) -> Array:
         """The sorted y of those that are on the axis, or within `tolerance` of it."""
@@ -62,7 +66,7 @@ def axis_spectra(
         else:
             values, s = next(solved), form[1]
             values = values if s is None else _logarithms(s * (1 + values), 1 - values)
-        spectra.append(AxisSpectrum(values, _unpaired(values, periodic=N is not None)))
+        spectra.append(AxisSpectrum(values, _misfits(values, periodic=N is not None)))
     return spectra
 
 
@@ -94,11 +98,17 @@ def _logarithms(numerators: Array, denominators: Array) -> Array:
     return np.asarray(values[np.isfinite(values)])
 
 
-def _unpaired(values: Array, *, periodic: bool) -> Array:
-    unpaired = np.empty(len(values), bool)
+def _misfits(values: Array, *, periodic: bool) -> Array:
+    others = values
+    if periodic:
+        others = np.concatenate([values, values - 2j * np.copysign(math.pi, values.imag)])
+    distances = np.empty(len(values))
     for begin in range(0, len(values), PAIRING_BLOCK):
-        part = values[begin : begin + PAIRING_BLOCK]
-        misfit = abs(part.conj()[:, None] + values).min(axis=1)
-        unpaired[begin : begin + PAIRING_BLOCK] = misfit >= MIRROR_MATCH * abs(part.real)
-    # Eigenvalues near 0 and infinity have few correct digits, and are far from the circle.
-    return unpaired & (abs(values.real) < 1) if periodic else unpaired
+        part = slice(begin, begin + PAIRING_BLOCK)
+        distances[part] = abs(values[part].conj()[:, None] + others).min(axis=1)
+    offsets = abs(values.real)
+    if periodic:  # eigenvalues near 0 and infinity have few correct digits, and are far off
+        distances[offsets >= 1] = 0
+    return np.asarray(
+        np.divide(distances, offsets, out=np.full(len(values), 2.0), where=offsets > 0)
+    )

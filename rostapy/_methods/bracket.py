@@ -91,13 +91,10 @@ class Bracket(Search):
         self._lines = lines
 
     def _verify(self, planner: Planner) -> bool:
-        """Test the planned lines until one fails; False if there were none to test."""
+        """Test the planned lines, wave by wave; True if one failed and a new plan is needed."""
         pending = [line for line in self._lines if not line.verified and line.floor > 0]
         self.run.expected = self.run.iters + len(pending)
-        for wave in self._waves(pending):
-            if not self._test(wave, planner):
-                return True
-        return False
+        return not all(self._test(wave, planner) for wave in self._waves(pending))
 
     def _waves(self, pending: list[Line]) -> list[list[Line]]:
         """Lines that may upset the plan come first. The waves do not depend on the cores."""

@@ -151,7 +151,8 @@ class _Solver:
         if problem.omega == 0 or block.stability.kind is Kind.BOUNDARY:
             block.upper = 1.0
             return True
-        floor = floor_of_line(problem, 0.0, problem.geometry.locate(block.stability.eigenvalue)[1])
+        y = problem.geometry.locate(block.stability.eigenvalue)[1]
+        floor = floor_of_line(problem, 0.0, y).floor
         block.upper = 1 + problem.omega / floor if floor else math.inf
         return block.upper <= 1 + self.method.tol / 2
 

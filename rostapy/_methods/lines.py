@@ -98,15 +98,16 @@ def _places(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Array:
     return places
 
 
-def floor_of_line(problem: Problem, t: float, y: float) -> float:
-    """A lower bound on d(t) that is about half of it, searched for from y."""
+def floor_of_line(problem: Problem, t: float, y: float) -> Line:
+    """Line t, verified at half its minimum, which is searched for from y."""
     low = minimize_on_line(problem, problem.sample(t, y, NEAR_LEVEL / 100), NEAR_LEVEL / 100)
     while (noise := line_noise(problem, low)) < 1:
-        line = Line(t, low, low.sigma / 2, 0.0, 0.0)
+        floor = low.sigma / 2 * (1 - noise)
+        line = Line(t, low, low.sigma / 2, floor, floor, verified=True)
         problem.counts.eigenproblems += 1
         (spectrum,) = line_spectra([line.test(problem)])
         lower = lower_point(problem, line, spectrum)
         if lower is None:
-            return line.level * (1 - noise)
+            return line
         low = lower
-    return 0.0
+    return Line(t, low, 0.0, 0.0, 0.0)

@@ -32,6 +32,11 @@ def minimize(problem: Problem, start: Sample) -> Sample:
     return problem.sample(found.t, found.y, EPS, found)
 
 
+def reach_level(problem: Problem, start: Sample, level: float) -> Sample:
+    """Descend until the objective is at most `level`, or is at a local minimum above it."""
+    return _descend(problem, start, problem.model, SEARCH_ACCURACY, level)[0]
+
+
 def minimize_on_line(problem: Problem, start: Sample, accuracy: float) -> Sample:
     """The local minimizer on the line of `start`, with its value to `accuracy`."""
     return _descend(problem, start, _line_model, accuracy)[0]
@@ -43,12 +48,16 @@ def _line_model(sample: Sample) -> Quadratic:
 
 
 def _descend(
-    problem: Problem, here: Sample, model: Callable[[Sample], Quadratic], accuracy: float
+    problem: Problem,
+    here: Sample,
+    model: Callable[[Sample], Quadratic],
+    accuracy: float,
+    enough: float = 0.0,
 ) -> tuple[Sample, tuple[float, float]]:
     """The last sample, and the step from it that was too small to be worth checking."""
     radius = 1.0
     for _ in range(MOST_STEPS):
-        if here.sigma == 0 or here.noise >= 1:
+        if here.value <= enough or here.noise >= 1:
             break
         local = model(here)
         a, b, gain, is_cut = _step(local, radius)

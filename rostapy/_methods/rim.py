@@ -18,9 +18,6 @@ from .._problems.kreiss import KreissProblem, Rim
 from .._problems.stability import Mode
 from .lines import floor_of_line
 
-# Lines keep this many error bounds away from a boundary eigenvalue.
-CLEARANCE = 1e5
-
 
 def rim_of(problem: KreissProblem, modes: tuple[Mode, ...]) -> Rim:
     values = np.array([mode.eigenvalue for mode in modes])
@@ -35,7 +32,9 @@ def rim_of(problem: KreissProblem, modes: tuple[Mode, ...]) -> Rim:
     error = float(max(offsets.max(), *(mode.error for mode in modes)))
     slope = max(slope, 1 / problem.size)
     noise = min(error * slope / limit, 1.0) if error else 0.0
-    least_t = max(CLEARANCE * error, EPS * min(problem.size, limit / slope), 1e-300)
+    # A line gains slope * t by coming nearer, and loses error / t: no use in passing their balance.
+    reach = limit / slope
+    least_t = max(math.sqrt(error * reach) / 3, 100 * error, EPS * reach, 1e-300)
     return Rim(limit, problem.fold(y, 1e-4), slope, noise + 4 * EPS, error, least_t)
 
 
@@ -51,5 +50,7 @@ def _stable_part(problem: KreissProblem, modes: tuple[Mode, ...]) -> float:
         change = change.real
     stable = KreissProblem(problem.A + change, problem.geometry, problem.counts)
     t, y = stable.geometry.coordinates(stable.eigenvalues)
-    floor = floor_of_line(stable, 0.0, float(y[t.argmax()])) * stable.unit if t.max() < 0 else 0.0
+    if t.max() >= 0:
+        return math.inf
+    floor = floor_of_line(stable, 0.0, float(y[t.argmax()])).floor * stable.unit
     return max(whole.projector_norm, 1.0) / floor if floor > 0 else math.inf

@@ -30,7 +30,7 @@ def fields_of(opts: Any) -> dict[Any, Any]:
     if is_data or hasattr(type(opts), "__matmul__"):
         raise InputTypeError(
             "badOptions",
-            f"opts must be one struct, a dict or an object with attributes, not {type(opts).__name__}",
+            f"opts must be a struct, dict or object with attributes, not {type(opts).__name__}",
         )
     names = (name for name in dir(opts) if not name.startswith("_"))
     return {name: getattr(opts, name) for name in names if not _is_method(opts, name)}

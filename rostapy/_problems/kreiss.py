@@ -18,6 +18,10 @@ from .problem import Counts, Problem, Quadratic, Sample
 
 # A step in log t is cut to this, so that a wild model cannot overflow.
 LONGEST_STEP = 5.0
+# A change of A by this much of d(0) moves the lines that a 2D test nominates by 2% at most.
+REGULARIZATION = 2e-4
+# The two constants of the theorem on the width of a peak.
+PEAK_FALL, WIDEST_PEAK = 2.0, 0.05
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ class KreissProblem(Problem):
         self.size = norm(self.A) + geometry.origin
         self.omega = self.size
         self.finds_least = len(A) <= LARGEST_DENSE
+        self.distance_to_instability = 0.0  # a lower bound on d(0)
         self.rim: Rim | None = None
 
     @cached_property
@@ -77,6 +82,15 @@ class KreissProblem(Problem):
         if len(self.A) <= LARGEST_DENSE:
             return DenseResolvent(self.A)
         return SchurResolvent(self.A, self.schur)
+
+    @cached_property
+    def regular_matrix(self) -> Array:
+        """A singular A gives every circle's pencil the eigenvalues 0 and infinity, which pair."""
+        if not self.geometry.origin:
+            return self.A
+        U, s, V_adjoint = np.linalg.svd(self.A)
+        lift = np.maximum(REGULARIZATION * self.distance_to_instability - s, 0)
+        return np.asarray(self.A + (U * lift) @ V_adjoint)
 
     def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
         found = self.resolvent.singular(z, accuracy, guess)
@@ -139,6 +153,22 @@ class KreissProblem(Problem):
 
     def span(self, goal: float) -> tuple[float, float]:
         return (self.rim.reach(goal) if self.rim else 0.0), math.inf
+
+    def zone(self, gamma: float) -> tuple[float, float]:
+        """From d(0) <= d(t) and t - omega <= d(t)."""
+        return self.distance_to_instability / gamma, self.omega / (1 - gamma)
+
+    def floor_without_disc(self, gamma: float, radius: float) -> float:
+        """A peak is never narrow: within r t of the maximizer, K falls by 2 r^2 at most.
+
+        That is the Schwarz-Pick lemma for v^H R(z) u, which K / t bounds. For larger discs there
+        is the paper's argument, that sigma has Lipschitz constant 1.
+        """
+        by_width = gamma * (1 - PEAK_FALL * radius * radius) if radius <= WIDEST_PEAK else 0.0
+        return max(by_width, gamma - radius * (1 + gamma), 0.0)
+
+    def disc_radius(self, gamma: float, floor: float) -> float:
+        return min(math.sqrt((1 - floor / gamma) / PEAK_FALL), WIDEST_PEAK)
 
     def external_level(self, value: float) -> float:
         return value

@@ -38,7 +38,11 @@ HEADROOM = 1.25
 REACH = 0.3
 # The lens helps a line only if it weakens the peak by this factor; beyond the second, its own
 # rounding takes over.
-LEAST_DAMPING, MOST_DAMPING = 1.3, 1e3
+LEAST_DAMPING, MOST_DAMPING = 1.3, 1e5
+# At the anchor there is no slack to absorb that rounding, so the damping is held to this.
+ANCHOR_DAMPING = 200.0
+# The peak's own pair is off the axis if mirrored this well; a crossing has a misfit of 2.
+OFF_AXIS = 0.6
 # Each cell of the chord that falls short of the goal is cut in this many, at most so often.
 CELLS, MOST_CUTS, MOST_CELLS = 8, 8, 20000
 
@@ -60,7 +64,7 @@ class Lens:
         return focus(self.problem, self.anchor, self.depth / 4)
 
     def least(self, t: Array) -> Array:
-        """mu(t). A Moebius map takes a line to a circle; a pair is one such map in a new variable."""
+        """mu(t). A Moebius map takes a line to a circle; a pair is such a map of a new variable."""
         zero, pole = self.zeros[0], self.poles[0]
         if self.problem.geometry.origin:
             r = 1 + t
@@ -118,7 +122,7 @@ class Lens:
         """Whether a test showed |F| below its level. Any doubt counts as a failure."""
         problem, geometry = self.problem, self.problem.geometry
         width = self.depth / geometry.speed(low.t)
-        if spectrum.unpaired.any() or any(
+        if (spectrum.misfit > OFF_AXIS).any() or any(
             geometry.separation(problem.fold(y), low.y) > width
             for y in spectrum.near_axis(tolerance)
         ):
@@ -175,7 +179,7 @@ def focus(problem: KreissProblem, anchor: Sample, most_depth: float = math.inf) 
     rest = max(
         math.hypot(anchor.dt - outward, anchor.dy - slope),
         math.sqrt(abs(anchor.dyy - anchor.dy**2 - curvature)),
-        REACH / MOST_DAMPING * 3,
+        REACH / ANCHOR_DAMPING,
     )
     depth = min(REACH * anchor.length / rest, most_depth)
     depth = min(depth, REACH * abs(zeros[0]) if geometry.origin else depth)

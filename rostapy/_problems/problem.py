@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from .._linalg.resolvent import Singular
-from .._linalg.types import Array
+from .._linalg.types import EPS, Array
 from .geometry import Block, Geometry
 
 # For real data the objective is even about the real axis, so a point this near it is put on it.
@@ -118,6 +118,34 @@ class Problem(ABC):
     @abstractmethod
     def span(self, goal: float) -> tuple[float, float]:
         """The least and the greatest t at which a line is of use in proving `goal`."""
+
+    @abstractmethod
+    def zone(self, gamma: float) -> tuple[float, float]:
+        """The least and the greatest t at which the objective can be gamma or less."""
+
+    @abstractmethod
+    def floor_without_disc(self, gamma: float, radius: float) -> float:
+        """A lower bound on the objective, given that it stays below gamma on no whole disc.
+
+        The radius of the disc is `radius` times the weight at its centre.
+        """
+
+    @abstractmethod
+    def disc_radius(self, gamma: float, floor: float) -> float:
+        """A radius, as large as may be, at which `floor_without_disc` gives `floor` or more."""
+
+    @property
+    def regular_matrix(self) -> Array:
+        """A, or a matrix as good for nominating lines, whose pair pencil is regular."""
+        return self.A
+
+    def nominating_length(self, t: float, gamma: float) -> float:
+        """The scale on which an eigenvalue t of a 2D test at gamma counts as nearly real."""
+        return self.length(t, gamma)
+
+    def rounding(self, t: float, level: float) -> float:
+        """The change in sigma, relative to `level`, that rounding in a pencil amounts to."""
+        return EPS * (self.size + abs(t)) / level
 
     @abstractmethod
     def external_level(self, value: float) -> float:

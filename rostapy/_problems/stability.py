@@ -52,7 +52,7 @@ class Mode:
     def projector_norm(self) -> float:
         if len(self.Y) == 1:
             return norm(self.X) * norm(self.Y)
-        left, right = np.linalg.qr(self.X, mode="r"), np.linalg.qr(self.Y.T, mode="r")
+        left, right = np.linalg.qr(self.X)[1], np.linalg.qr(self.Y.T)[1]
         return float(np.linalg.norm(left @ right.T, 2))
 
 
@@ -78,12 +78,14 @@ def classify(problem: KreissProblem) -> Stability:
         return Stability(Kind.UNSTABLE, outermost)
     X, Y, errors = _eigenvectors(problem)
     negligible = abs(t) <= NEGLIGIBLE * _gaps(values)
+    negligible |= (t > 0) & (t <= np.minimum(SAFETY * errors, 1e3 * EPS * size))
     if ((t > errors) & ~negligible).any():
         return Stability(Kind.UNSTABLE, outermost)
 
     doubtful = np.flatnonzero(_within_reach(problem, t, errors, size) | negligible)
     apart = abs(values[doubtful, None] - values[doubtful])
-    modes, unresolved = [], []
+    modes: list[Mode] = []
+    unresolved: list[int] = []
     for members in connected_sets(apart <= errors[doubtful, None] + errors[doubtful]):
         group = doubtful[members]
         if len(group) == 1:

@@ -24,7 +24,7 @@ def dense_matrix(value: Any, name: str, max_order: float, *, square: bool = Fals
 
     A scalar is 1x1 and a vector a column. The shape is judged before anything is made dense.
     """
-    array = value if is_sparse(value) else _as_array(value, name)
+    array: Any = value if is_sparse(value) else _as_array(value, name)
     shape = checked_shape(array.shape, name, square=square)
     if min(shape) > max_order or shape[0] * shape[1] > 2 * max_order**2:
         raise InputError(

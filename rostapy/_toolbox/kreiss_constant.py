@@ -11,12 +11,14 @@ from .._errors import InputError, public, warn
 from .._linalg.standard_form import StandardForm
 from .._methods.kreiss import Method, kreiss_constant
 from .._methods.kreiss_bracket import begin_bracket
+from .._methods.kreiss_pairs import begin_pairs
 from .._methods.run import UNSTABLE
 from .._options import KREISS, companion, resolve
 from .._problems.geometry import geometry_of
 from .._struct import Struct
 from .arguments import checked_nargout, first_outputs
 from .monitor import monitored, report
+from .pair_options import pair_angle, require_affordable
 from .system import checked_system
 
 
@@ -133,7 +135,7 @@ def solve(
         raise InputError(
             "badOption", f"option warm_start must satisfy {region}, not {settings.warm_start}"
         )
-    method = _method(settings)
+    method = _method(settings, len(form.A))
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         outcome = kreiss_constant(form, geometry, method, run)
     if outcome.status == UNSTABLE:
@@ -141,9 +143,20 @@ def solve(
     return float(outcome.value), complex(outcome.z), report(KREISS, settings, run, outcome)
 
 
-def _method(settings: Struct) -> Method:
-    begin = functools.partial(begin_bracket, tol=settings.tol, warm_start=settings.warm_start)
-    return Method(begin, True, settings.tol, settings.boundary_tol)
+def _method(settings: Struct, order: int) -> Method:
+    shared = {"tol": settings.tol, "warm_start": settings.warm_start}
+    if settings.method == "bracket":
+        begin: Any = functools.partial(begin_bracket, **shared)
+    else:
+        require_affordable(order, settings)
+        begin = functools.partial(
+            begin_pairs,
+            method=settings.method,
+            solver=settings.eig_solver,
+            angle=pair_angle(settings, is_fixed=settings.method == "backtracking"),
+            **shared,
+        )
+    return Method(begin, settings.method == "bracket", settings.tol, settings.boundary_tol)
 
 
 def _warn_of_other_domain(form: StandardForm, discrete_time: bool, eigenvalue: complex) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._errors import warn
 from .._linalg.parallel import available_cores, single_blas_thread
-from .._methods.run import Event, Outcome, Run
+from .._methods.run import CONVERGED, Event, Outcome, Run
 from .._options import Table
 from .._struct import Struct
 
@@ -60,7 +60,7 @@ def report(table: Table, settings: Struct, run: Run, outcome: Outcome) -> Struct
     """Build `info`, and warn of a result that is short of what was asked."""
     if settings.print_level:
         print(f"{table.function}: {outcome.value:.16g}, {outcome.message}")
-    if not outcome.certified:
+    if not outcome.certified and outcome.status != CONVERGED:
         warn(f"{table.function}: {outcome.message}")
     names = [field.name for field in dataclasses.fields(Event)]
     return table.make_info(

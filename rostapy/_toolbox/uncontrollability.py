@@ -1,0 +1,121 @@
+"""`distanceToUncontrollability` and its options."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, overload
+
+from .._errors import public
+from .._methods.uncontrollability import Choice, distance_to_uncontrollability
+from .._options import UNCONTROLLABILITY, companion, resolve
+from .._problems.uncontrollability import UncontrollabilityProblem
+from .._struct import Struct
+from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
+from .monitor import monitored, report
+from .pair_options import require_affordable
+
+
+@overload
+def distanceToUncontrollability(
+    A: Any, B: Any, opts: Any = ..., *, nargout: Literal[1] = ..., **options: Any
+) -> float: ...
+@overload
+def distanceToUncontrollability(
+    A: Any, B: Any, opts: Any = ..., *, nargout: Literal[2], **options: Any
+) -> tuple[float, complex]: ...
+@overload
+def distanceToUncontrollability(
+    A: Any, B: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
+) -> tuple[float, complex, Struct]: ...
+@public
+def distanceToUncontrollability(
+    A: Any, B: Any, opts: Any = None, *, nargout: int = 1, **options: Any
+) -> Any:
+    """The distance from ``x' = A x + B u`` to the nearest uncontrollable system, with bounds.
+
+    ::
+
+        tau = distanceToUncontrollability(A, B)
+        tau, z, info = distanceToUncontrollability(A, B, opts, nargout=3)
+
+    tau is the minimum over complex z of the smallest singular value of ``[A - z*I, B]``. It is
+    the same in discrete time.
+
+    Parameters
+    ----------
+    A : array_like or sparse matrix
+        A square matrix of order n.
+    B : array_like or sparse matrix
+        A matrix with n rows. A vector is a column.
+    opts : struct, dict or object with attributes, optional
+        Options; see `distanceToUncontrollabilityOptions`.
+    nargout : {1, 2, 3}
+        How many outputs to return.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    tau : float
+        The distance in the spectral norm; 0 if the pair is uncontrollable to rounding.
+    z : complex
+        Where it is reached: the uncontrollable mode of the nearest system.
+    info : Struct
+        The bounds ``lower`` and ``upper``, whether they are ``certified``, and the work done.
+
+    Raises
+    ------
+    RostapyError
+        If A, B or an option cannot be used.
+
+    Examples
+    --------
+    The double integrator has ``tau = sqrt(3)/2``.
+
+    >>> from rostapy import distanceToUncontrollability
+    >>> round(distanceToUncontrollability([[0, 1], [0, 0]], [0, 1]), 10)
+    0.8660254038
+    """
+    count = checked_nargout(nargout, 3)
+    return first_outputs(count, *solve(A, B, resolve(UNCONTROLLABILITY, opts, options)))
+
+
+@public
+def distanceToUncontrollabilityOptions(opts: Any = None, **options: Any) -> Struct:
+    """The options of `distanceToUncontrollability`: the defaults, or yours checked and filled in.
+
+    Parameters
+    ----------
+    opts : struct, dict or object with attributes, optional
+        Options to check. ``[]`` in a field stands for its default.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    Struct
+        Every option.
+    """
+    return companion(UNCONTROLLABILITY, opts, options)
+
+
+def solve(
+    A: Any, B: Any, settings: Struct, *, catches_interrupt: bool = False
+) -> tuple[float, complex, Struct]:
+    """tau, z and info for resolved options."""
+    state = dense_matrix(A, "A", settings.max_order, square=True)
+    inputs = dense_matrix(B, "B", settings.max_order)
+    require_shape(inputs, "B", (len(state), inputs.shape[1]), "to have as many rows as A")
+    if settings.method != "bracket":
+        require_affordable(len(state), settings)
+    choice = Choice(
+        settings.method,
+        settings.eig_solver,
+        settings.tol,
+        settings.warm_start,
+        settings.max_dense_order,
+    )
+    with monitored(settings, catches_interrupt=catches_interrupt) as run:
+        problem = UncontrollabilityProblem(state, inputs, run.counts)
+        outcome = distance_to_uncontrollability(problem, choice, run)
+    info = report(UNCONTROLLABILITY, settings, run, outcome)
+    return float(outcome.value), complex(outcome.z), info
