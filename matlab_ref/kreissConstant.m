@@ -25,6 +25,9 @@ function [K, z, info] = kreissConstant(A, varargin)
 %                      'test' or 'line'), z, value, gamma, eta and outcome
 %
 %   The bounds are theorems of exact arithmetic, evaluated in floating point.
+%   The 2D tests lose accuracy fast as K grows, so the paper's methods often
+%   find K to full precision and still prove only a wide bound, or none.
+%   'backtracking' ends with halt_status 1 whenever it proves a finite one.
 %
 %   Example
 %     K = kreissConstant([-1 10; 0 -1])     % 2.6
@@ -89,13 +92,18 @@ for k = 1:size(starts, 2)
         break
     end
 end
-if isinf(pairs.resolution)
+if pairs.singular
     run.remark = 'A is singular, so the 2D tests prove no bound; method ''bracket'' does.';
 end
 if strcmp(method, 'trisection')
     run = trisection(run, problem, pairs);
 else
     run = restartSearch(run, problem, pairs);
+end
+if pairs.fixed && run.status == 0 && run.floor > 0
+    % Backtracking ends by running out of distances, however wide its bounds are.
+    run.status = 1;
+    run.message = 'No pair was found down to the least distance.';
 end
 end
 

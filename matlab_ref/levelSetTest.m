@@ -61,8 +61,8 @@ function info = verdict(problem, pairs, gamma, eta, count)
 info = struct('upper', Inf, 'halt_status', 1, 'message', sprintf('Found %d points.', count));
 if count == 0 && eta < trusted_eta
     info.halt_status = 2;
-    info.message = ['Found no points, which proves nothing: eta is too small for double ' ...
-        'precision, or A is singular in discrete time.'];
+    info.message = ['Found no points, which proves nothing: at this eta rounding can ' ...
+        'hide them, or A is singular in discrete time.'];
     warning('rostapy:levelSetTest:notConverged', 'levelSetTest: %s', info.message);
 elseif count == 0 && ~pairs.fixed
     info.upper = 1 / max(0, gamma - loss * eta);

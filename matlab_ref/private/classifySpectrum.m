@@ -18,8 +18,7 @@ tally('eig_count');
 lambda = diag(D).';
 points = fromPlane(problem, lambda);
 backward_error = 10 * size(A, 1) * eps * problem.size;
-condition = sqrt(sum(abs(X).^2, 1) .* sum(abs(Y).^2, 1)) ./ abs(sum(conj(Y) .* X, 1));
-drift = min(backward_error * condition, max_drift);
+drift = min(backward_error * eigenvalueConditions(X, Y), max_drift);
 
 on_boundary = abs(points(1, :)) <= backward_error;
 for k = find(~on_boundary & abs(points(1, :)) <= drift)

@@ -10,8 +10,7 @@ if certified && any(run.status == [0, 3])
     run.message = 'The bounds agree to the tolerance.';
 elseif run.status == 0
     run.status = 2;
-    run.message = sprintf('Rounding limits the relative width of the bounds to %.1e.', ...
-        upper / lower - 1);
+    run.message = sprintf('Rounding allows no better bounds than [%.15g, %.15g].', lower, upper);
 end
 info = struct('lower', lower, 'upper', upper, 'certified', certified, ...
     'halt_status', run.status, 'message', strtrim([run.message ' ' run.remark]), ...

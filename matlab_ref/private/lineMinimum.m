@@ -17,7 +17,7 @@ for descent = 1:max_descents
         return
     end
     crossings = crossingCandidates(problem, p(1), level);
-    probes = onLine(p(1), [unique(crossings), middles(crossings, problem.discrete)]);
+    probes = onLine(p(1), unique([crossings, middles(crossings, problem.discrete)]));
     [lowest, k] = min(evaluateAt(@sigmaMin, problem, probes));
     if isempty(lowest) || lowest >= level
         line.floor = level;

@@ -26,20 +26,19 @@ end
 
 function etas = distances(problem, pairs, best, gamma, allowance)
 % Large distances come first, since their eigenvalues are the accurate ones.
-% The last is what the tolerance asks for, or the least that can be trusted.
+% The bound comes from the distance that the tolerance asks for, or from the
+% least that can be trusted, unless that is too large to prove anything.
 comfortable_width = 1e-3;
 backtracking_factor = 100;
 
 [loss, trusted_eta] = pairGuarantee(problem, pairs, gamma);
-last = max(allowance * best.value / loss, eps);
-if isfinite(trusted_eta)
-    last = max(last, trusted_eta);
-end
+wanted = max(allowance * best.value / loss, eps);
+proving = max(wanted, min(trusted_eta, gamma / (2 * loss)));
 if problem.kreiss && pairs.fixed
     first = best.p(1) / 10;
-    etas = first ./ backtracking_factor.^(0:log(first / last) / log(backtracking_factor));
+    etas = first ./ backtracking_factor.^(0:log(first / wanted) / log(backtracking_factor));
 else
     etas = comfortable_width * best.value;
 end
-etas = [etas(etas > last), last];
+etas = sort([etas(etas > wanted), proving], 'descend');
 end
