@@ -29,6 +29,7 @@ class Derivatives:
     """Those of log K in ``A / unit``; with no `local`, every entry is `constant`."""
 
     local: Sensitivity | None = None
+    K: float = 1.0  # at the polished maximizer, whichever method found it
     unit: float = 1.0
     is_paired: bool = False  # the conjugate of the maximizer is another one
     constant: float = 0.0
@@ -44,7 +45,7 @@ def derivatives(
     lines: Callable[[], Iterable[tuple[complex, float]]],
 ) -> Derivatives:
     """`lines` gives the highest point, with its value, of each line of a bracket search."""
-    if math.inf == K:
+    if math.isinf(K):
         doubt = f"A is unstable (eigenvalue {z:.6g}), so K is infinite and its derivatives are NaN"
         return Derivatives(constant=math.nan, doubt=doubt)
     problem = KreissProblem(form.A, geometry, Counts(), form.uncertainty)
@@ -67,7 +68,7 @@ def derivatives(
     elif rival := tied_peak(problem, top, local, lines()):
         doubt = f"the maximizers {z:.6g} and {problem.external(rival):.6g} are tied, {ONE_OF_MANY}"
     is_paired = problem.real and top.y not in geometry.symmetry_axes
-    return Derivatives(local, problem.unit, is_paired, doubt=doubt)
+    return Derivatives(local, 1 / top.value, problem.unit, is_paired, doubt=doubt)
 
 
 def _at_one(problem: KreissProblem) -> Derivatives:

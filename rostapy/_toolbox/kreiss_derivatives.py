@@ -101,7 +101,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
     with single_blas_thread:
         geometry = geometry_of(settings.discrete_time)
         found = derivatives(form, geometry, K, z, lambda: _lines(form, settings, info))
-        hess = Hessian(K, found, form, is_real=not (np.iscomplexobj(A) and _is_complex(form.A)))
+        hess = Hessian(found, form, is_real=not (np.iscomplexobj(A) and _is_complex(form.A)))
         grad = hess.gradient()
     if doubt := found.doubt or (found.second_doubt if count == 3 else ""):
         warn(f"{DERIVATIVES.function}: {doubt}")
@@ -155,7 +155,6 @@ def _is_complex(matrix: Array) -> bool:
 class Hessian:
     """``hess(dA)`` is the change of the gradient of K along dA."""
 
-    K: float
     found: Derivatives
     form: StandardForm
     is_real: bool
@@ -207,7 +206,7 @@ class Hessian:
         form = self.form
         adjoint = _product(form.F_inverse, of_log.conj().T, form.F, form.E_inverse)
         result = adjoint.T.real if is_real else adjoint.conj().T
-        return np.ascontiguousarray(result * self.K / self.found.unit)
+        return np.ascontiguousarray(result * self.found.K / self.found.unit)
 
 
 def _product(*factors: Array | None) -> Array:
