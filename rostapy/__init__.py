@@ -3,6 +3,7 @@
 from . import gallery
 from ._errors import RostapyError, RostapyWarning
 from ._files import loadMatrix
+from ._plotting import plotKreiss
 from ._struct import Struct
 from ._toolbox.kreiss_bound import kreissConstantBound, kreissConstantBoundOptions
 from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
@@ -36,6 +37,7 @@ __all__ = [
     "levelSetTest",
     "levelSetTestOptions",
     "loadMatrix",
+    "plotKreiss",
     "specValSet",
     "specValSetOptions",
     "transientGrowth",

@@ -95,9 +95,9 @@ class Ladder:
         self._identity = np.eye(len(A))
         self._slope = A - self._identity if discrete_time else tick * A
         self._speed = norm_bound(self._slope)
-        self.first = 0
-        if not discrete_time:
-            self.first = max(math.floor(math.log2(FIRST_SPAN / max(self._speed, 1e-100))), 0)
+        self.first = 0 if discrete_time else FINE_LEVELS
+        if self._speed > 1e-100 and not discrete_time:
+            self.first = max(math.floor(math.log2(FIRST_SPAN / self._speed)), 0)
         self._rungs: list[Array] = []
         self._source = squarings(A, discrete_time, tick * 2.0**self.first)
         self._bends: list[Array] = []

@@ -107,7 +107,8 @@ class Curve:
             if bound <= goal or top.level == 0 or self._is_lost_in_rounding(top, peak):
                 self._settled = max(self._settled, -heapq.heappop(self._open).minus_bound)
             elif self._may_oscillate(top):
-                bound = min(bound, self._envelope.bound(top.start, top.level, goal))
+                smooth = self._envelope.bound(top.start, top.level, goal, self._ends(top))
+                bound = min(bound, smooth)
                 heapq.heapreplace(self._open, Interval(-bound, top.start, top.level, True))
             else:
                 middle = top.start + 2 ** (top.level - 1)

@@ -37,7 +37,7 @@ LONGEST = 2**400
 # Below this, norm(Z) must more than halve as time doubles; if it does not, rounding is all it is.
 DYING = 0.1
 # A curve with no peak is followed until it leaves this range, or for this many doublings.
-SKETCH_RANGE, SKETCH_DOUBLINGS = (0.05, 1e6), 16
+SKETCH_RANGE, SKETCH_DOUBLINGS = (0.05, 1e4), 16
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Growth:
     state: Array
     times: Array
     norms: Array
+    span: float  # up to which the times are even
 
 
 def transient_growth(
@@ -63,7 +64,8 @@ def transient_growth(
     curve = solver.curve
     ticks = [each for each in sorted(curve.norms) if curve.norms[each] < math.inf]
     times = np.array([curve.flow.time(each) for each in ticks])
-    return Growth(outcome, t, state, times, np.array([curve.norms[each] for each in ticks]))
+    norms = np.array([curve.norms[each] for each in ticks])
+    return Growth(outcome, t, state, times, norms, curve.flow.time(solver.span or ticks[-1]))
 
 
 class _Solver:
@@ -84,6 +86,7 @@ class _Solver:
         self.tail = math.inf if problem.omega else 1.0  # bounds the peak, if that is after T
         self.settling = 0  # a time by which Z has died away
         self.in_the_limit = False
+        self.span = 0  # of the sketch
 
     def solve(self) -> None:
         if self.stability.kind is Kind.BOUNDARY:
@@ -209,5 +212,6 @@ class _Solver:
             for _ in range(SKETCH_DOUBLINGS):
                 if SKETCH_RANGE[0] < curve.sample(end) < SKETCH_RANGE[1]:
                     end *= 2
+        self.span = end
         for t in range(0, end + 1, max(end // points, 1)):
             curve.sample(t)

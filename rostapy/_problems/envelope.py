@@ -25,8 +25,9 @@ from .._linalg.ladder import Ladder
 from .._linalg.schur import split_off
 from .._linalg.types import EPS, Array
 from .flow import SAFETY, Flow
+from .numerical_range import _top
 
-Factors = tuple[Array, Array]  # L and R
+Part = tuple[Array, Array, Array]  # X_c as a product, whose outer factors are orthonormal
 
 # A mode joins a slower one if they drift apart by at most this many radians in its lifetime.
 LARGEST_BEAT = 4.0
@@ -34,47 +35,49 @@ LARGEST_BEAT = 4.0
 SAME_FREQUENCY = 1e3 * EPS
 # Improvements of the scales at one time. The first few give nearly all that is to be had.
 RESCALINGS = 4
-# A group whose part is below this, beside the largest, is bounded by its norm alone.
+# What is below this, beside the largest part, is bounded by its norm alone.
 FADED = 1e-12
 
 
-def even_factors(left: Array, core: Array, right: Array) -> Factors:
-    """L and R for ``left @ core @ right``; the outer two are orthonormal."""
-    U, s, V_adjoint = np.linalg.svd(core)
-    return left @ (U * np.sqrt(s)), (np.sqrt(s)[:, None] * V_adjoint) @ right
+def _factors(parts: Sequence[Part]) -> tuple[list[Array], list[Array], float]:
+    """L and R of each part that still matters, and a bound on all that was left out."""
+    least = FADED * max(norm(core) for _, core, _ in parts)
+    lefts, rights, faded = [], [], 0.0
+    for left, core, right in parts:
+        if norm(core) <= least * len(core):
+            faded += norm(core)
+            continue
+        U, s, V_adjoint = np.linalg.svd(core)
+        roots = np.sqrt(s[s > least])
+        faded += s[len(roots) :].max(initial=0.0)
+        lefts.append(left @ (U[:, : len(roots)] * roots))
+        rights.append((roots[:, None] * V_adjoint[: len(roots)]) @ right)
+    return lefts, rights, faded
 
 
-def phase_free_bound(parts: Sequence[Factors], goal: float, rescalings: int) -> float:
+def phase_free_bound(parts: Sequence[Part], goal: float, rescalings: int) -> float:
     """A bound on nu. The scales are improved until it is below `goal`, or for so many steps."""
-    sizes = np.array([norm(L) * norm(R) for L, R in parts])
-    is_live = sizes > FADED * sizes.max()
-    faded = float(sizes[~is_live].sum())
-    live = [part for part, keep in zip(parts, is_live, strict=True) if keep]
-    if not live:
+    lefts, rights, faded = _factors(parts)
+    if not lefts:
         return faded
-    L, R = np.hstack([part[0] for part in live]), np.vstack([part[1] for part in live])
-    group = np.repeat(np.arange(len(live)), [len(part[1]) for part in live])
+    L, R = np.hstack(lefts), np.vstack(rights)
+    group = np.repeat(np.arange(len(rights)), [len(each) for each in rights])
     grams = L.conj().T @ L, R @ R.conj().T
     bound, stride = math.inf, 0.25
-    logs = direction = np.zeros(len(live))
+    logs = direction = np.zeros(len(rights))
     for _ in range(rescalings + 1):
         trial = logs + stride * direction
         d = np.exp(trial)[group]
         (a, p), (b, q) = _top(grams[0] * d * d[:, None]), _top(grams[1] / d / d[:, None])
-        if a * b < bound:
+        if (product := math.sqrt(a) * math.sqrt(b)) < bound:
             # At the best scales each group has the same share in both top eigenvectors.
             shares = [np.bincount(group, abs(x) ** 2) + EPS for x in (p, q)]
-            bound, logs, direction = a * b, trial, np.log(shares[1] / shares[0]).clip(-6, 6)
+            bound, logs, direction = product, trial, np.log(shares[1] / shares[0]).clip(-6, 6)
         else:
             stride /= 3
         if bound + faded <= goal or abs(direction).max() < 1e-6:
             break
     return bound + faded
-
-
-def _top(gram: Array) -> tuple[float, Array]:
-    values, vectors = np.linalg.eigh(gram)
-    return math.sqrt(values[-1]), vectors[:, -1]
 
 
 @dataclass(frozen=True)
@@ -121,19 +124,23 @@ class Envelope:
         ladder = Ladder(S, flow.discrete_time, flow.tick) if np.isfinite(S).all() else None
         return _Group(exponent, left, weight if ladder else S * math.nan, ladder, right)
 
-    def bound(self, start: int, level: int, goal: float) -> float:
-        """A bound on norm(X) over 2^level ticks from `start`; ``inf`` if none near `goal`."""
+    def bound(self, start: int, level: int, goal: float, seen: float) -> float:
+        """A bound on norm(X) over 2^level ticks from `start`, where it is `seen` at one end.
+
+        It is ``inf`` where it plainly would not come down to `goal`.
+        """
         end = start + 2**level
         slack = SAFETY * self._misfit((end - 1).bit_length())
-        slack += sum(group.deviation(start, level) for group in self._groups)
-        if not slack < goal:
+        if seen + slack < goal:
+            slack += sum(group.deviation(start, level) for group in self._groups)
+        if not seen + slack < goal:
             return math.inf
-        return slack + max(self._value(start, goal), self._value(end, goal))
+        return slack + max(self._value(start, goal - slack), self._value(end, goal - slack))
 
     def _value(self, t: int, goal: float) -> float:
         if t not in self._values:
-            parts = [even_factors(each.left, each.core(t), each.right) for each in self._groups]
-            self._values[t] = phase_free_bound(parts, goal / 2, RESCALINGS)
+            parts = [(each.left, each.core(t), each.right) for each in self._groups]
+            self._values[t] = phase_free_bound(parts, goal, RESCALINGS)
         return self._values[t]
 
     def _misfit(self, level: int) -> float:

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._linalg.types import EPS, Array
-from .envelope import even_factors, phase_free_bound
+from .envelope import Part, phase_free_bound
 from .flow import Flow
 from .stability import Mode
 
@@ -32,7 +32,7 @@ class Persistent:
         self._frequencies = np.repeat(frequencies, [len(mode.Y) for mode in modes])
         projector = self._X @ self._Y
         self.projector = projector.real if flow.problem.real else projector
-        self.ceiling = phase_free_bound([_factors(mode) for mode in modes], 1.0, RESCALINGS)
+        self.ceiling = phase_free_bound([_part(mode) for mode in modes], 1.0, RESCALINGS)
         error = flow.tick * (max(mode.error for mode in modes) + 4 * EPS * flow.problem.size)
         self.period = _period(flow, flow.beats(frequencies - frequencies[0])[1:], error)
 
@@ -40,9 +40,9 @@ class Persistent:
         return np.asarray((self._X * np.exp(1j * self._frequencies * float(t))) @ self._Y)
 
 
-def _factors(mode: Mode) -> tuple[Array, Array]:
+def _part(mode: Mode) -> Part:
     (left, a), (right, b) = np.linalg.qr(mode.X), np.linalg.qr(mode.Y.T)
-    return even_factors(left, a @ b.T, right.T)
+    return left, a @ b.T, right.T
 
 
 def _period(flow: Flow, beats: Array, error: float) -> int | None:

@@ -1,0 +1,47 @@
+"""Transient growth, between the bounds of the Kreiss matrix theorem."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from .._linalg.standard_form import StandardForm
+from .._methods.run import Run
+from .._methods.transient import transient_growth
+from .._problems.geometry import geometry_of
+from .canvas import ACCENT, CURVE, add_legend, mark_top
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# No eye needs the peak more closely, and no picture is worth more samples.
+TOL, MOST_SAMPLES = 1e-4, 3000
+POINTS, POINTS_WHEN_LARGE, LARGE_ORDER = 256, 64, 150
+# Up to this many steps are drawn one by one.
+FEW_STEPS = 64
+
+
+def draw_growth(axes: Axes, form: StandardForm, discrete_time: bool, K: float) -> None:
+    n = len(form.A)
+    points = POINTS if n < LARGE_ORDER else POINTS_WHEN_LARGE
+    run = Run(maxit=MOST_SAMPLES)
+    growth = transient_growth(form, geometry_of(discrete_time), run, TOL, TOL, points)
+    shown = growth.times <= growth.span
+    label = r"$\Vert A^k \Vert$" if discrete_time else r"$\Vert e^{tA} \Vert$"
+    style = ".-" if discrete_time and growth.span <= FEW_STEPS else "-"
+    axes.plot(growth.times[shown], growth.norms[shown], style, color=CURVE, label=label)
+    axes.set(yscale="log", xlabel="k" if discrete_time else "t", ylabel=label)
+    axes.set_title("Transient growth")
+    if math.isfinite(K):
+        ceiling = math.e * n * K
+        axes.axhspan(K, ceiling, color=ACCENT, alpha=0.06, linewidth=0)
+        axes.axhline(K, color=ACCENT, linestyle="--", linewidth=1, label="K")
+        axes.axhline(ceiling, color=ACCENT, linestyle=":", linewidth=1, label="e n K")
+        axes.set_ylim(max(float(growth.norms[shown].min()), 0.1) / 1.5, 1.5 * ceiling)
+    peak = growth.outcome.value
+    if growth.t < math.inf:
+        name = "peak" if growth.outcome.certified else "highest seen"
+        mark_top(axes, growth.t, peak, f"{name} {peak:.4g}")
+    elif peak < math.inf:
+        axes.set_title(f"Transient growth: {peak:.4g} in the limit")
+    add_legend(axes)

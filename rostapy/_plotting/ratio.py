@@ -1,0 +1,77 @@
+"""The paper's figure: how far the pseudospectrum leaves the stable region, over epsilon."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._linalg.types import Array
+from .._methods.criss_cross import CrissCross
+from .._methods.run import Run
+from .._problems.problem import Counts
+from .._problems.value_set import Pseudospectrum
+from .canvas import ACCENT, CURVE, add_legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Each point costs an eigenproblem of order 2n, so a large matrix gets fewer.
+MOST_POINTS, FEWEST_POINTS, POINTS_TIMES_ORDER = 120, 20, 4000
+# The window grows by this factor at a time, and at most so often on each side.
+WIDENING, MOST_WIDENINGS = 10.0, 6
+# It ends where the curve has come this much of the way back from K to 1.
+FALLEN = 0.6
+# A radius cannot be told from 1 to three digits of an epsilon that is smaller.
+LEAST_DISCRETE = 1e-12
+
+
+def ratio_curve(A: Array, discrete_time: bool, K: float, peaks: Array) -> tuple[Array, Array]:
+    """Values of epsilon and of the ratio. `peaks` are the epsilons of known maxima."""
+    problem = Pseudospectrum(A, 0.0, discrete_time, Counts())
+    known: dict[float, float] = {}
+
+    def ratio(epsilon: float) -> float:
+        if epsilon not in known:
+            problem.level = epsilon / problem.unit
+            eta = CrissCross(problem, Run(maxit=10), 1e-14).solve(poles_only=False).eta
+            known[epsilon] = (eta - discrete_time) / epsilon
+        return known[epsilon]
+
+    size = 1.0 if discrete_time else (problem.size * problem.unit / math.sqrt(len(A)) or 1.0)
+    low, high = (peaks.min(), peaks.max()) if len(peaks) else (size / 100, size)
+    low = _widen(low, 1 / WIDENING, lambda x: math.isinf(K) or not 0 < ratio(x) < 0.999 * K)
+    high = _widen(high, WIDENING, lambda x: abs(ratio(x) - 1) <= max((1 - FALLEN) * (K - 1), 0.02))
+    while 2 * low < high / WIDENING and ratio(2 * low) < 0:  # only positive ratios are shown
+        low *= 2
+    low = min(max(low, LEAST_DISCRETE), high / WIDENING) if discrete_time else low
+    count = min(max(POINTS_TIMES_ORDER // len(A), FEWEST_POINTS), MOST_POINTS)
+    epsilons = np.union1d(np.geomspace(low, high, count), peaks)
+    epsilons = epsilons[np.append(np.diff(epsilons) > 1e-6 * epsilons[1:], True)]
+    return epsilons, np.array([ratio(float(each)) for each in epsilons])
+
+
+def _widen(epsilon: float, factor: float, is_enough: Callable[[float], bool]) -> float:
+    for _ in range(MOST_WIDENINGS):
+        epsilon *= factor
+        if is_enough(epsilon):
+            break
+    return epsilon
+
+
+def draw_ratio(axes: Axes, A: Array, discrete_time: bool, K: float, peaks: Array) -> None:
+    epsilons, ratios = ratio_curve(A, discrete_time, K, peaks)
+    reach = r"(\rho_\epsilon - 1)" if discrete_time else r"\alpha_\epsilon"
+    label = rf"${reach} / \epsilon$"
+    axes.plot(epsilons, ratios, color=CURVE, label=label)
+    axes.set(xscale="log", xlabel=r"$\epsilon$", ylabel=label)
+    axes.set_xlim(epsilons[0], epsilons[-1])
+    if math.isfinite(K):
+        axes.axhline(K, color=ACCENT, linestyle="--", linewidth=1, label="K")
+        axes.set_ylim(0, 1.08 * K)
+    else:
+        axes.set_yscale("log")
+    axes.set_title(f"Pseudospectral {'radius' if discrete_time else 'abscissa'}")
+    add_legend(axes)

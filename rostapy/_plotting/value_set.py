@@ -1,0 +1,89 @@
+"""A spectral value set, with the course of the search for its outermost point."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._linalg.types import Array
+from .._problems.problem import Counts
+from .._problems.value_set import Pseudospectrum, System, value_set
+from .canvas import (
+    ACCENT,
+    CURVE,
+    add_legend,
+    mark_path,
+    mark_spectrum,
+    mark_top,
+    new_figure,
+    rough_sigmas,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SIDE, SIDE_WHEN_LARGE, LARGE_ORDER = 91, 51, 100
+
+
+def draw_value_set(system: System, discrete_time: bool, path: list[complex]) -> Figure:
+    """A pyplot figure. `path` leads from an eigenvalue to the outermost point, if there is one."""
+    figure, (axes,) = new_figure(1, managed=True)
+    problem = value_set(system, discrete_time, Counts())
+    spectrum, course = problem.eigenvalues * problem.unit, np.array(path, complex)
+    if path and system.epsilon:
+        _fill_set(axes, problem, _grid(problem, course / problem.unit))
+    mark_spectrum(axes, spectrum.real, spectrum.imag)
+    title = "radius" if discrete_time else "abscissa"
+    if path:
+        eta = abs(path[-1]) if discrete_time else path[-1].real
+        title += f" {eta:.8g}"
+        if discrete_time:
+            circle = eta * np.exp(1j * np.linspace(-math.pi, math.pi, 200))
+            axes.plot(circle.real, circle.imag, "--", color=ACCENT, linewidth=1)
+            axes.set_aspect("equal")
+        else:
+            axes.axvline(eta, linestyle="--", color=ACCENT, linewidth=1)
+        mark_path(axes, course.real, course.imag, "search")
+        mark_top(axes, path[-1].real, path[-1].imag, "outermost point")
+    axes.set(xlabel="Re z", ylabel="Im z", title=f"Spectral value set: {title}")
+    add_legend(axes)
+    return figure
+
+
+def _grid(problem: Pseudospectrum, course: Array) -> Array:
+    side = SIDE if len(problem.A) < LARGE_ORDER else SIDE_WHEN_LARGE
+    marks = np.concatenate([problem.eigenvalues, course, course.conj() if problem.real else []])
+    if problem.geometry.period < math.inf:
+        marks = np.append(marks, abs(course[-1]) * np.array([1 + 1j, -1 - 1j]))
+        pad = 0.05 * abs(course[-1])
+    else:
+        extent = max(np.ptp(marks.real), np.ptp(marks.imag))
+        pad = max(1.3 * (course[-1] - course[0]).real, 0.1 * extent)
+    pad = max(pad, 1e-12 * abs(marks).max(), 1e-300)
+    x, y = (np.linspace(p.min() - pad, p.max() + pad, side) for p in (marks.real, marks.imag))
+    return np.asarray(x + 1j * y[:, None])
+
+
+def _fill_set(axes: Axes, problem: Pseudospectrum, grid: Array) -> None:
+    depths = np.log(np.clip(_sigmas(problem, grid) / problem.level, 1e-3, 1e3))
+    if depths.min() < 0 < depths.max():
+        x, y = grid.real * problem.unit, grid.imag * problem.unit
+        axes.contourf(x, y, depths, levels=[-10, 0], colors=CURVE, alpha=0.15)
+        axes.contour(x, y, depths, levels=[0], colors=CURVE, linewidths=1)
+
+
+def _sigmas(problem: Pseudospectrum, grid: Array) -> Array:
+    """Rough values, made exact on both sides of the boundary until it stops moving."""
+    sigmas = rough_sigmas(problem, grid)
+    is_exact = np.zeros(grid.shape, bool)
+    todo = sigmas == sigmas.min()
+    while todo.any():
+        sigmas[todo] = problem.screen(grid[todo], 2 * problem.level)
+        is_exact |= todo
+        inside = np.pad(sigmas <= problem.level, 1, mode="edge")
+        around = np.lib.stride_tricks.sliding_window_view(inside, (3, 3))
+        todo = around.any(axis=(2, 3)) & ~around.all(axis=(2, 3)) & ~is_exact
+    return sigmas
