@@ -1,6 +1,7 @@
 """The Kreiss constant of a matrix, with bounds, behind MATLAB-shaped calls."""
 
 from . import gallery
+from ._crossvalidation import crossValidate
 from ._errors import RostapyError, RostapyWarning
 from ._files import loadMatrix
 from ._plotting import plotKreiss
@@ -23,6 +24,7 @@ __all__ = [
     "RostapyError",
     "RostapyWarning",
     "Struct",
+    "crossValidate",
     "distanceToUncontrollability",
     "distanceToUncontrollabilityOptions",
     "gallery",

@@ -1,0 +1,176 @@
+"""The functions that can be cross-validated, and one call of them as each side needs it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _options
+from .._errors import InputError, InputTypeError
+from .._options.checks import is_empty, real, scalar
+from .._options.forms import fields_of
+from .._options.table import Table
+from .._struct import Struct
+from .._toolbox.arguments import dense_matrix, is_sparse
+from .._toolbox.kreiss_constant import kreissConstant
+from .._toolbox.level_set_test import levelSetTest
+from .._toolbox.spec_val_set import specValSet
+from .._toolbox.transient_growth import transientGrowth
+from .._toolbox.uncontrollability import distanceToUncontrollability
+
+# These say how Python works or what it shows, not what is computed.
+PYTHON_ONLY = frozenset({"executor", "workers", "progress", "plotting", "eig_solver"})
+SCALARS = ("gamma", "eta", "epsilon")
+SYSTEM = ("B", "C", "D", "E")
+FIELD_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A public function, with the names of its arguments before opts and of its outputs."""
+
+    function: Callable[..., Any]
+    table: Table
+    arguments: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+SOLVERS = {
+    solver.table.function: solver
+    for solver in (
+        Solver(kreissConstant, _options.KREISS, ("A",), ("K", "z", "info")),
+        Solver(levelSetTest, _options.LEVEL_SET, ("A", "gamma", "eta"), ("points", "info")),
+        Solver(
+            distanceToUncontrollability,
+            _options.UNCONTROLLABILITY,
+            ("A", "B"),
+            ("tau", "z", "info"),
+        ),
+        Solver(
+            specValSet, _options.SPEC_VAL_SET, ("A", *SYSTEM, "epsilon"), ("eta", "loc", "info")
+        ),
+        Solver(transientGrowth, _options.TRANSIENT, ("A",), ("peak", "t", "info")),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Call:
+    """One call, as the user wrote it."""
+
+    name: str
+    arguments: dict[str, Any]  # in the order of the call
+    options: dict[Any, Any]
+    settings: Struct  # every option, checked and filled in
+
+    @property
+    def solver(self) -> Solver:
+        return SOLVERS[self.name]
+
+    def in_python(self) -> Struct:
+        """The outputs by name."""
+        names = self.solver.outputs
+        outputs = self.solver.function(*self.arguments.values(), self.settings, nargout=len(names))
+        return Struct(zip(names, outputs, strict=True))
+
+    def matlab_arguments(self) -> dict[str, Any]:
+        """The arguments as doubles, with vectors turned as Python reads them."""
+        given = self.arguments
+        ready: dict[str, Any] = {
+            name: real(value) if name in SCALARS else _matrix(value, name)
+            for name, value in given.items()
+        }
+        if np.size(ready.get("C", [])) and np.ndim(given["C"]) == 1:
+            ready["C"] = ready["C"].T
+        if np.size(ready.get("D", [])):
+            n = len(ready["A"])
+            shape = (len(ready["C"]) or n, ready["B"].shape[1] or n)
+            ready["D"] = ready["D"].reshape(shape) if ready["D"].any() else np.zeros(shape)
+        return ready
+
+    def matlab_options(self, *, with_foreign: bool) -> dict[str, Any]:
+        """The options that were set, so that the .m code keeps its own defaults for the rest.
+
+        Foreign fields are those that the Python function lacks. A user's code may know them.
+        """
+        opts = {}
+        for name, value in self.options.items():
+            if name in PYTHON_ONLY or is_empty(value):
+                continue
+            if name in ("E", "weight") and name in self.settings:
+                opts[name] = _matrix(value, name)
+            elif name in self.settings:
+                opts[name] = self.settings[name]
+            elif with_foreign:
+                opts[_field_name(name)] = _foreign(name, value)
+        return opts
+
+
+def bind(name: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> Call:
+    """Sort what the user gave into arguments and options, and check the options."""
+    if not (isinstance(name, str) and name in SOLVERS):
+        shown = repr(name) if isinstance(name, str) else f"a {type(name).__name__}"
+        raise InputError(
+            "unknownFunction", f"name must be one of {', '.join(map(repr, SOLVERS))}, not {shown}"
+        )
+    names = _argument_names(name, len(args), keywords)
+    given = dict(zip((*names, "opts"), args, strict=False))
+    by_keyword = {each: keywords[each] for each in (*names, "opts") if each in keywords}
+    optional = dict.fromkeys(SYSTEM) if name == "specValSet" else {}
+    found = optional | given | by_keyword
+    if len(args) > len(given) or given.keys() & by_keyword.keys() or not found.keys() >= {*names}:
+        raise InputTypeError(
+            "badArguments",
+            f"call crossValidate({name!r}, {', '.join(names)}, opts), with each argument once; "
+            "opts may be left out",
+        )
+    options = fields_of(found.get("opts"))
+    options |= {key: value for key, value in keywords.items() if key not in by_keyword}
+    options.pop("nargout", None)  # a report holds every output
+    settings = _options.resolve(SOLVERS[name].table, options, {})
+    return Call(name, {each: found[each] for each in names}, options, settings)
+
+
+def _argument_names(name: str, count: int, keywords: Mapping[str, Any]) -> tuple[str, ...]:
+    most = 1 if "epsilon" in keywords else 3
+    if name == "specValSet" and count <= most and keywords.keys().isdisjoint(SYSTEM):
+        return ("A", "epsilon")
+    return SOLVERS[name].arguments
+
+
+def _matrix(value: Any, name: str) -> Any:
+    return np.zeros((0, 0)) if is_empty(value) else dense_matrix(value, name, math.inf)
+
+
+def _field_name(name: Any) -> str:
+    if not (isinstance(name, str) and FIELD_NAME.fullmatch(name)):
+        raise InputError(
+            "badOption", f"option {name!r} cannot be a field of a MATLAB struct: rename or drop it"
+        )
+    return name
+
+
+def _foreign(name: Any, value: Any) -> Any:
+    value = scalar(value)
+    if isinstance(value, Mapping):
+        return {_field_name(key): _foreign(name, each) for key, each in value.items()}
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, numbers.Complex):
+        return float(value) if isinstance(value, numbers.Real) else complex(value)
+    try:
+        array = np.asarray(value.toarray() if is_sparse(value) else [] if value is None else value)
+    except ValueError:
+        array = np.empty(0, object)
+    if array.dtype.kind not in "biufc":
+        raise InputTypeError(
+            "badOption",
+            f"option {name!r} cannot be sent to Octave: give text, numbers or a dict of them",
+        )
+    return array
