@@ -31,6 +31,8 @@ SIZE_STEPS = 3
 MOST_REFINEMENTS = 4
 # A correction this small leaves nothing that a further one could change in the value.
 REFINED = 1e-14
+# Nor is more to be had than this fraction of the first: long double has 11 more bits.
+EXTENDED_GAIN = 2.0**-9
 # Solves that are each other's adjoints to fewer digits than this are mistaken, or too rough.
 ADJOINT_TOLERANCE = 1e-3
 # The bound on a user's solve from norms alone is hopeless for badly scaled systems. Where it is
@@ -56,6 +58,7 @@ class Resolvent:
         self.z = complex(math.nan)
         self.size = self.far = 0.0  # an estimate of norm(B), and a shift well beyond that
         self.real = False
+        self.has_entries = isinstance(pencil, SparsePencil)
         self._factors: Solves | None = None
 
     def move_to(self, z: complex) -> bool:
@@ -110,26 +113,34 @@ class Resolvent:
             x = x + correction
             errors.append(norm(self.weight.F @ correction if self.weight else correction))
             errors[-1] /= length(x)
-            if not errors[-1] > REFINED:
+            if not errors[-1] > max(REFINED, EXTENDED_GAIN * errors[0]):
                 break
         return Gain(length(x) / length(start), errors[-1] + 4 * EPS, errors[0])
 
     def _gain_by_adjoint(self, u: Array) -> Gain:
-        """With no entries to form a residual from, the two solves can only check each other."""
+        """With no entries to form a residual from, the solves can only check each other."""
+        size, v, _, error = self.power_step(u)
+        if EPS * (self.size + abs(self.z)) * size > DOUBTFUL:
+            error += self._jitter(u, size * v)
+        return Gain(size, error + 4 * EPS, error)
+
+    def power_step(self, u: Array) -> tuple[float, Array, Array, float]:
+        """norm(R u), the directions v of R u and of R^H v, and how far the two solves disagree."""
         v = self.solve(u)
         size = norm(v)
-        error = abs(complex(np.vdot(self.adjoint(v / size), u)) / size - 1)
-        normwise = EPS * (self.size + abs(self.z)) * size
-        if error > ADJOINT_TOLERANCE + self.n * normwise:
+        v /= size
+        w = self.adjoint(v)
+        largest = norm(w)
+        error = float(abs(np.vdot(w, u) / size - 1))
+        rounding = self.n * EPS * (self.size + abs(self.z)) * largest
+        if not self.has_entries and error > ADJOINT_TOLERANCE + rounding:
             raise InputError(
                 "badSolver",
                 f"solve and solve_adjoint disagree by {error:.1g} at z = {self.z:.6g}: "
                 "solve_adjoint must solve with the conjugate transpose of z*E - A, and both "
                 "must be accurate",
             )
-        if normwise > DOUBTFUL:
-            error += self._jitter(u, v)
-        return Gain(size, error + 4 * EPS, error)
+        return size, v, w / largest, error
 
     def _jitter(self, u: Array, v: Array) -> float:
         """The error in v = R u, measured by a solve at a shift just far enough to round anew."""
@@ -156,7 +167,7 @@ class Resolvent:
                 self.size, self.far = (ratio * s, s) if ratio > EPS or least else (middle, 1.0)
                 self.real = not self.solve(generic_vector(self.n).real + 0j).imag.any()
                 return
-        if isinstance(self.pencil, SparsePencil):
+        if self.has_entries:
             raise InputError("overflow", "z*E - A overflows: rescale A, E and weight")
         raise InputError(
             "badSolver",

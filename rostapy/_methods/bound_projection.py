@@ -9,7 +9,7 @@ costs one probe, whose vectors then remove it. No value is ever taken from H.
 
 from __future__ import annotations
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
@@ -31,6 +31,19 @@ DEPENDENT = 1e-10
 # Local searches on the small problem, each time that it has grown.
 MOST_STARTS = 10
 START_ACCURACY = 1e-4
+# The rounding in an eigenvalue of H, relative to the norm: the far shift costs two digits.
+NOISE = 256 * EPS
+# An unstable eigenvalue can first show as a stable one of H, so this many are looked at too.
+OUTERMOST = 4
+
+
+@dataclass(frozen=True)
+class Suggestions:
+    """Points of the unstable region, the most promising first."""
+
+    peaks: list[tuple[float, complex]]  # K and z, once the unstable eigenvalues are reflected
+    unstable: list[complex]  # eigenvalues
+    outermost: list[complex]  # mirror images of the least stable of the other eigenvalues
 
 
 class Projection:
@@ -74,21 +87,18 @@ def _overlaps(rows: Array, vector: Array) -> Array:
     return np.asarray(rows @ vector.conj()).conj()
 
 
-def suggestions(
-    H: Array, geometry: Geometry, size: float, *, real: bool
-) -> tuple[list[complex], list[tuple[float, complex]]]:
-    """The unstable eigenvalues of H, and the peaks (K, z) that it has once they are reflected.
-
-    The most unstable and the highest come first. `size` is that of the large problem.
-    """
+def suggestions(H: Array, geometry: Geometry, size: float, *, real: bool) -> Suggestions:
+    """The places that H points to. `size` is that of the large problem."""
     T = scipy.linalg.schur(H, output="complex")[0]
     t, y = geometry.coordinates(T.diagonal())
-    outside = [k for k in np.argsort(-t, kind="stable") if t[k] > math.sqrt(len(T)) * EPS * size]
-    unstable = [complex(T[k, k]) for k in outside]
-    depths = np.maximum(abs(t), 16 * EPS * size)
+    order, noise = np.argsort(-t, kind="stable"), NOISE * size
+    unstable = [complex(T[k, k]) for k in order if t[k] > noise]
+    inside = [geometry.point(-t[k], y[k]) for k in order if t[k] < -noise]
+    depths = np.maximum(abs(t), noise)
     depths = np.where(t > 0, depths / (1 + geometry.origin * depths), depths)
     np.fill_diagonal(T, geometry.points(-depths, y))
-    return unstable, _peaks(KreissProblem(T, geometry, Counts()), real)
+    peaks = _peaks(KreissProblem(T, geometry, Counts()), real)
+    return Suggestions(peaks, unstable, inside[:OUTERMOST])
 
 
 def _peaks(small: KreissProblem, real: bool) -> list[tuple[float, complex]]:

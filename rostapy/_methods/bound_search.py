@@ -43,9 +43,11 @@ MOST_ROUNDS = 10
 PEAKS_A_ROUND, POLES_A_ROUND = 4, 2
 PROMISING = 0.7  # fraction of the best value from which a predicted peak is probed
 VISITED = 0.03  # distance, in units of t, within which a probe is not repeated
+SAME_MODE = 1.0  # the same for a look at a stable eigenvalue
 RIVAL = 0.9  # fraction of the best value from which a probe is climbed from
 SAME_PEAK = 0.5  # distance, in units of t, within which two points are on one peak
 MOST_CLIMBS = 4
+ON_AXIS = 1e-6  # distance, in units of t, to which a climb can place a peak
 SUSPICIOUS = 0.3  # distance to a pole, in units of t, from which it is chased
 STATIONARY = 0.02  # gradient of log(t / sigma) above which a climb has been cut short
 
@@ -120,7 +122,7 @@ class _Search:
         """For real data, the point in the upper half-plane, and on the axis if next to it."""
         if not self.operator.real:
             return z
-        is_real = abs(z.imag) <= math.sqrt(EPS) * self.geometry.locate(z)[0] + EPS * abs(z)
+        is_real = abs(z.imag) <= ON_AXIS * self.geometry.locate(z)[0] + EPS * abs(z)
         return complex(z.real, 0.0 if is_real else abs(z.imag))
 
     def _probe(self, z: complex, accuracy: float = ROUGH) -> Probe:
@@ -183,17 +185,18 @@ class _Search:
                 return
             self.run.check()
             self.run.counts.eigenproblems += 1
-            poles, peaks = suggestions(
+            hints = suggestions(
                 self.projection.matrix(), self.geometry, self.problem.size, real=self.operator.real
             )
             level = PROMISING * self.problem.best.value
-            self._probe_new([z for value, z in peaks if value > level], PEAKS_A_ROUND)
-            self._probe_new(poles, POLES_A_ROUND)
+            self._probe_new([z for value, z in hints.peaks if value > level], PEAKS_A_ROUND)
+            self._probe_new(hints.unstable, POLES_A_ROUND)
+            self._probe_new(hints.outermost, POLES_A_ROUND, SAME_MODE)
 
-    def _probe_new(self, points: list[complex], most: int) -> None:
+    def _probe_new(self, points: list[complex], most: int, reach: float = VISITED) -> None:
         limit = len(self.probes) + most
         for z in map(self.folded, points):
-            is_known = any(probe.is_within(VISITED, z) for probe in self.probes)
+            is_known = any(probe.is_within(reach, z) for probe in self.probes)
             if len(self.probes) < limit and not is_known and self.geometry.locate(z)[0] > 0:
                 self._probe(z)
 

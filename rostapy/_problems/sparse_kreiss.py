@@ -17,7 +17,6 @@ import numpy as np
 from .._linalg.basics import generic_vector, norm
 from .._linalg.lanczos import Triplet, curvature_from_solves, smallest_triplet
 from .._linalg.resolvent import Singular, exactly_singular
-from .._linalg.sparse_pencil import SparsePencil
 from .._linalg.sparse_resolvent import Resolvent
 from .._linalg.types import EPS, Array
 from .geometry import Geometry
@@ -68,6 +67,7 @@ class SparseKreissProblem(KreissProblem):
         self._before, self._after = before, after
         self.rim = None
         self.best = Witness()
+        self._attained = 0.0  # by the solves at the last point; Lanczos need not do better
         self.failure: complex | None = None  # a point at which the solves broke down
 
     def calibrate(self) -> None:
@@ -92,7 +92,8 @@ class SparseKreissProblem(KreissProblem):
             guess = guess + generic_vector(operator.n)
         limit = operator.solves + MOST_SOLVES
         found = self._rough(z, guess, 1 / STAGE**2, 0.0)
-        while found.sigma and found.error > max(accuracy, FINEST) and operator.solves < limit:
+        goal = max(accuracy, FINEST, 0.0 if guess is None else self._attained)
+        while found.sigma and found.error > goal and operator.solves < limit:
             found = smallest_triplet(operator.solve, operator.adjoint, found.u, found.error / STAGE)
         result = exactly_singular(operator.n)
         if found.sigma:
@@ -112,12 +113,10 @@ class SparseKreissProblem(KreissProblem):
         operator = self.operator
         operator.move_to(z)
         u = generic_vector(operator.n) if guess is None else guess
-        for solve in (operator.solve, operator.adjoint) * POWER_STEPS:
-            image = solve(u)
-            size = norm(image)
-            if not 0 < size < math.inf:
+        for _ in range(POWER_STEPS):
+            u = operator.power_step(u)[2]
+            if not norm(u) > 0:
                 return Triplet(0.0, u, u)
-            u = image / size
         return smallest_triplet(operator.solve, operator.adjoint, u, accuracy, floor)
 
     def _vouch(self, z: complex, found: Triplet) -> tuple[Triplet, float]:
@@ -127,27 +126,31 @@ class SparseKreissProblem(KreissProblem):
         gain = operator.gain(found.u)
         if not (0 < gain.value < math.inf and gain.error < 0.5):
             return found, 1.0
+        self._attained = gain.error
         error = gain.error + inherited
         value = t * gain.value / (1 + error)
         if self.best.value < value < math.inf:
             self.best = Witness(value, z)
         noise = error + gain.solve_error**2
-        if not isinstance(operator.pencil, SparsePencil) and t > 0:
+        if not operator.has_entries and t > 0:
             noise += EPS * self.size / t  # the rounding of z in zE - A, which no solve reveals
         return replace(found, sigma=1 / gain.value), noise
 
     def _inherited(self, z: complex, found: Triplet) -> float:
         """The relative error from rounding in A, unless v belongs to a plainly stable mode."""
-        operator, u, v = self.operator, found.u, found.v
-        image = operator.solve(v)
-        quotient = complex(np.vdot(v, image))
-        if not quotient or self.geometry.locate(z - 1 / quotient)[0] < -SHALLOW * self._distance(z):
+        operator, x, reach = self.operator, found.v, SHALLOW * self._distance(z)
+        estimates = []
+        # At any high peak the first estimate is on the boundary; only a mode there keeps it so.
+        for _ in range(2):
+            image = operator.solve(x)
+            estimates.append(z - 1 / (complex(np.vdot(x, image)) or math.inf))
+            x = image / norm(image)
+        if self.geometry.locate(estimates[1])[0] < -reach:
             return 0.0
-        is_mode = norm(image - quotient * v) < SHALLOW * abs(quotient)
-        # Without the entries the estimate is too coarse to be charged on a mere suspicion.
-        if not (is_mode or isinstance(operator.pencil, SparsePencil)):
+        # Without the entries the error bound is too coarse to be charged on a mere suspicion.
+        if abs(estimates[1] - estimates[0]) > reach and not operator.has_entries:
             return 0.0
-        return DATA_ULPS * operator.sensitivity(v, found.sigma * u)
+        return DATA_ULPS * operator.sensitivity(found.v, found.sigma * found.u)
 
     def _report(self, z: complex, found: Triplet) -> None:
         if not found.sigma and self._distance(z) > CLOSE * self.size:
