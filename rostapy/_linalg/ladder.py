@@ -28,6 +28,8 @@ from .types import EPS, Array
 FIRST_SPAN = 0.125
 # In continuous time it spans 2^FINE_LEVELS ticks, which lets a peak be placed to rounding.
 FINE_LEVELS = 48
+# Complex division by less than this overflows.
+SMALLEST = 1e-300
 # Products of rungs are kept for reuse, up to this many bytes.
 CACHE_BYTES = 2**26
 
@@ -132,7 +134,7 @@ class Ladder:
         h = 2.0**level
         strayed = X @ self._bend(level)
         size = norm(strayed)
-        if 0 < size < math.inf:  # the Schatten 4-norm is nearly the 2-norm, for one product
+        if SMALLEST < size < math.inf:  # the Schatten 4-norm is nearly the 2-norm, for one product
             strayed /= size
             size *= math.sqrt(norm(strayed @ strayed.conj().T))
         factor = math.sqrt(h / 48) * math.hypot(h, math.sqrt(2) * self.discrete_time)
@@ -150,5 +152,5 @@ class Ladder:
         while (below := self.first + len(self._bends)) < level:
             C = self._bend(below)
             both = np.hstack([C, self.rung(below) @ C])
-            self._bends.append(np.linalg.qr(both.T, mode="r").T)
+            self._bends.append(np.asarray(np.linalg.qr(both.T, mode="r")).T)
         return self._bends[level - self.first - 1]

@@ -20,6 +20,7 @@ import numpy as np
 from .._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
 from .._linalg.types import EPS, Array
 from .._problems.poles import is_pole
+from .._problems.problem import Sample
 from .._problems.value_set import Pseudospectrum, ValueSet
 from .lines import MOST_DIPS, NEAR_LEVEL
 from .newton import SEARCH_ACCURACY, minimize_on_line
@@ -29,13 +30,14 @@ from .run import CONVERGED, OUT_OF_BUDGET, ROUNDING, Run
 # From this order on, a look along the line costs much less than the test that it may save.
 LOOK_ORDER = 60
 LOOK_POINTS, LOOK_DIPS = 96, 3
-# A boundary that bends less than this, in local units, may be the circle itself. The pencil is
-# then singular, so the test is repeated this many local lengths farther out.
-CIRCULAR, STAND_OFF = 1e-8, 1e-6
+# If sigma is this near the level at an unrelated angle too, the boundary may be the circle itself.
+CIRCULAR, UNRELATED_ANGLE = 1e-5, 2.0
+# The pencil is then singular, so the test is repeated this many local lengths farther out.
+STAND_OFF = 1e-6
 # An eigenvalue that seems to be no pole is still probed from this far, relative to the norm.
 SECOND_OPINION = 1e-6
-# The result counts as spoilt when rounding may have taken half of its digits.
-SPOILT = 1e-8
+# The result counts as spoilt when rounding may have left it fewer than six digits.
+SPOILT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -75,14 +77,14 @@ class CrissCross:
         problem.base = start.t
         self._keep(start)
         if problem.level == 0:
-            return self._extreme(CONVERGED, "epsilon is 0: this is the outermost eigenvalue")
+            return self._conclude("epsilon is 0, so this is the outermost eigenvalue")
         self._keep(climb(problem, start, self.steps))
         if warm_start is not None:
             t, y = problem.locate(warm_start)
             if not (self._line() < t < problem.reach and self._pursue(t, y)):
                 self._pursue(self._line(), y)
         self.run.attempt(self._cross)
-        return self._conclude()
+        return self._conclude("no point of the set lies farther out")
 
     def _outermost_eigenvalue(self, poles_only: bool) -> Tip | None:
         problem = self.problem
@@ -116,14 +118,20 @@ class CrissCross:
     def _cross(self) -> None:
         while True:
             self._look()
-            if self._test(self._line()):
+            is_circular, t = self._is_circular(), self._line()
+            if self._test(t, is_circular):
                 continue
-            low = self.best.sample
-            if not (low and self.problem.geometry.period < math.inf and abs(low.dyy) < CIRCULAR):
+            self.stand_offs += is_circular
+            farther = t + STAND_OFF * self.problem.length(t, 0.0)
+            if not (is_circular and self._test(farther, is_circular)):
                 return
-            self.stand_offs += 1
-            if not self._test(self._line() + STAND_OFF * low.length):
-                return
+
+    def _is_circular(self) -> bool:
+        problem = self.problem
+        if problem.geometry.period == math.inf:
+            return False
+        there = problem.geometry.points(self._line(), np.array([self.best.y + UNRELATED_ANGLE]))
+        return bool(problem.screen(there, problem.level)[0] < problem.level * (1 + CIRCULAR))
 
     def _look(self) -> None:
         """Try the lowest dips that rough values show beside the outer eigenvalues."""
@@ -140,7 +148,7 @@ class CrissCross:
         for place in places[is_dip][np.argsort(values[is_dip], kind="stable")][:LOOK_DIPS]:
             self._pursue(self._line(), float(place))
 
-    def _test(self, t: float) -> bool:
+    def _test(self, t: float, is_circular: bool) -> bool:
         """Whether line t meets the set; if so, the best point has moved beyond it."""
         self.run.check()
         self.run.iters += 1
@@ -152,7 +160,9 @@ class CrissCross:
             is_done = self.best is not before and (rank >= MOST_DIPS or values[k] > problem.level)
             if is_done or values[k] > problem.level * (1 + NEAR_LEVEL):
                 break
-            self._pursue(max(t, self._line()), float(places[k]))
+            # Along a circular boundary every place is near the level, and none is in a dip.
+            if not is_circular or self._is_inside(problem.sample(t, float(places[k]), EPS)):
+                self._pursue(max(t, self._line()), float(places[k]))
         return self.best is not before
 
     def _places(self, t: float) -> Array:
@@ -162,7 +172,7 @@ class CrissCross:
         crossings = spectrum.near_axis(axis_tolerance(problem, t, problem.level))
         places = probes(problem, crossings) if len(crossings) else crossings
         if problem.geometry.period < math.inf:  # a circle wholly in the set has no crossing either
-            places = np.append(places, problem.fold(y + math.pi))
+            places = np.append(places, problem.fold(y + UNRELATED_ANGLE))
         return places
 
     def _pursue(self, t: float, y: float) -> bool:
@@ -173,31 +183,37 @@ class CrissCross:
         if rough.sigma > problem.level * (1 + NEAR_LEVEL):
             return False
         low = minimize_on_line(problem, problem.sample(t, rough.y, EPS, rough), EPS)
-        if low.sigma * (1 + 2 * low.noise) < problem.level:
+        if self._is_inside(low):
             self._keep(climb(problem, Tip(t, low.y, low), self.steps))
         return self.best is not before
+
+    def _is_inside(self, sample: Sample) -> bool:
+        return sample.sigma * (1 + 2 * sample.noise) < self.problem.level
 
     def _error(self) -> float:
         """How far rounding may have moved the result, to first order."""
         problem, low = self.problem, self.best.sample
         if low is None or low.sigma == 0:
-            z = problem.geometry.point(self._line(), self.best.y)
+            # An eigenvalue from the Schur form: Newton's step from it shows how far off it is.
+            offset = problem.resolution(self.best.t)
+            z = problem.geometry.point(self.best.t + offset, self.best.y)
             found = problem.resolvent.singular(z, SEARCH_ACCURACY)
-            return found.noise * found.sigma / abs(found.slope) if found.slope else 0.0
+            step = found.sigma / abs(found.slope) if found.slope else 0.0
+            return max((1 + found.noise) * step - 2 * offset, 0.0)
         # The test only has to find each dip, so its rounding enters squared while it is small.
         rounding = pencil_rounding(problem, low)
         return (low.noise + rounding * min(4 * rounding, 1)) * low.length / max(low.dt, EPS)
 
-    def _conclude(self) -> Extreme:
+    def _conclude(self, reason: str) -> Extreme:
         if self.run.stopped:
             message = f"not converged, {self.run.stopped}: the set may reach farther"
             return self._extreme(OUT_OF_BUDGET, message)
         problem, error = self.problem, self._error()
         scale = max(abs(self.best.t), float(abs(problem.eigenvalues).max()), EPS * problem.size)
         if not error <= max(SPOILT, self.tol) * scale:
-            message = "epsilon is too near the rounding errors in the system: the result may be "
+            message = "epsilon is too small beside the rounding errors: the result may be "
             return self._extreme(ROUNDING, f"{message}off by {error * problem.unit:.1g} or more")
-        return self._extreme(CONVERGED, "converged: no point of the set lies farther out")
+        return self._extreme(CONVERGED, f"converged: {reason}")
 
     def _extreme(self, status: int, message: str) -> Extreme:
         unit = self.problem.unit

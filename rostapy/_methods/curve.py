@@ -27,8 +27,8 @@ SAMPLES_BEFORE_ENVELOPE = 120
 RESOLVED = 1e-3
 # No bound is sought that is closer to the best value than this many rounding errors.
 NOISE_MARGIN = 3.0
-# Where rounding errors are this part of the best value, samples show nothing.
-HOPELESS = 0.1
+# Where rounding errors are this part of a value, neither it nor their estimate can be trusted.
+HOPELESS = 0.01
 POLISH_STEPS = 8
 
 
@@ -79,8 +79,9 @@ class Curve:
             self.run.check()
             self.run.iters += 1
             self.norms[t] = two_norm(self.matrix(t))
-            if (lower := self.norms[t] - self.margin(t)) > self.lower:
-                self.best, self.lower = t, lower
+            value, margin = self.norms[t], self.margin(t)
+            if value - margin > self.lower and margin < HOPELESS * value:
+                self.best, self.lower = t, value - margin
         return self.norms[t]
 
     def extend(self) -> None:
@@ -140,6 +141,8 @@ class Curve:
             return
         before = max(t for t in self.norms if t < self.best)
         after = min((t for t in self.norms if t > self.best), default=2 * self.best)
+        if not self.margin(after) < HOPELESS * self.peak:
+            return
         t, rate = self.best, self._rate(self.best)
         reach = max(min(t - before, after - t) // 64, 1)
         step = reach if rate > 0 else -reach

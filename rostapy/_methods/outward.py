@@ -55,14 +55,18 @@ def climb(problem: Pseudospectrum, start: Tip, steps: Steps) -> Tip:
             break
         # A fit that has stopped gaining is as bad as one that leaves the bracket.
         stalls = low is not None and _misfit(problem, low) > misfits[-2] / 2
-        if inner.t < t < outer and not stalls:
+        is_close = low is not None and _misfit(problem, low) <= CLOSE and t > problem.base
+        if (inner.t < t < outer or is_close) and not stalls:
             steps.fitted += 1
         else:
             steps.bisected += 1
             t, low = _middle(problem, inner.t, outer), None
         misfits.append(_misfit(problem, low) if low else math.inf)
         low, accuracy = _floor(problem, t, inner, low)
-        inner, outer = (Tip(t, low.y, low), outer) if low.sigma <= problem.level else (inner, t)
+        if low.sigma <= problem.level:
+            inner = Tip(t, low.y, low)
+        elif low.sigma > problem.level * (1 + 2 * accuracy) or accuracy <= SEARCH_ACCURACY:
+            outer = t  # a rough value may be too high, so a near miss does not count
         t = _root(problem, low)
         if accuracy <= SEARCH_ACCURACY and _has_arrived(problem, low, t):
             tip = _polish(problem, low)

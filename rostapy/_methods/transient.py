@@ -17,6 +17,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy.linalg
 
 from .._linalg.basics import norm, shifted
 from .._linalg.ladder import two_norm
@@ -36,6 +37,8 @@ from .run import CONVERGED, NOWHERE, ROUNDING, Outcome, Run
 LONGEST = 2**400
 # Below this, norm(Z) must more than halve as time doubles; if it does not, rounding is all it is.
 DYING = 0.1
+# The residual of a Schur form is an error that was made, and no generous bound on one.
+SCHUR_SAFETY = 3.0
 # A curve with no peak is followed until it leaves this range, or for this many doublings.
 SKETCH_RANGE, SKETCH_DOUBLINGS = (0.05, 1e4), 16
 
@@ -50,14 +53,43 @@ class Growth:
     times: Array
     norms: Array
     span: float  # up to which the times are even
+    is_sure: bool  # whether the verdict on stability is beyond rounding
 
 
 def transient_growth(
     form: StandardForm, geometry: Geometry, run: Run, tol: float, boundary_tol: float, points: int
 ) -> Growth:
-    """The peak with its bounds, and a curve with `points` even steps, a power of two."""
+    """The peak with its bounds, and a curve with `points` even steps, a power of two.
+
+    The user's own basis respects the scaling of A. But squaring a full matrix across a high peak
+    loses far more digits than squaring its triangular form, which is therefore the second try.
+    """
+    growth = _growth(form, geometry, run, (tol, boundary_tol), points)
+    first = growth.outcome
+    if first.status != ROUNDING or not growth.is_sure:
+        return growth
+    triangular, Q = _in_schur_basis(form)
+    other = _growth(triangular, geometry, run, (tol, boundary_tol), points)
+    width = other.outcome.upper / other.outcome.lower
+    # What the first try proved stands: the second may not contradict it.
+    if width < first.upper / first.lower and first.lower <= other.outcome.upper:
+        return replace(other, state=Q @ other.state)
+    return growth
+
+
+def _in_schur_basis(form: StandardForm) -> tuple[StandardForm, Array]:
+    T, Q = scipy.linalg.schur(form.A, check_finite=False)
+    entries = EPS * abs(form.A) + (0.0 if form.uncertainty is None else form.uncertainty)
+    residual = abs(Q.conj().T @ (form.A @ Q - Q @ T))
+    uncertainty = SCHUR_SAFETY * (residual + norm(entries) / len(T))
+    return StandardForm(T, uncertainty, norm_error=form.norm_error), Q
+
+
+def _growth(
+    form: StandardForm, geometry: Geometry, run: Run, tols: tuple[float, float], points: int
+) -> Growth:
     with np.errstate(over="ignore", invalid="ignore"):  # overflow shows as an infinite margin
-        solver = _Solver(form, geometry, run, tol, boundary_tol)
+        solver = _Solver(form, geometry, run, *tols)
         run.attempt(solver.solve)
         outcome, t, state = solver.result()
         run.attempt(lambda: solver.sketch(points))
@@ -65,7 +97,8 @@ def transient_growth(
     ticks = [each for each in sorted(curve.norms) if curve.norms[each] < math.inf]
     times = np.array([curve.flow.time(each) for each in ticks])
     norms = np.array([curve.norms[each] for each in ticks])
-    return Growth(outcome, t, state, times, norms, curve.flow.time(solver.span or ticks[-1]))
+    span = curve.flow.time(solver.span or ticks[-1])
+    return Growth(outcome, t, state, times, norms, span, solver.stability.sure)
 
 
 class _Solver:

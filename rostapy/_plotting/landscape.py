@@ -49,8 +49,9 @@ class _Chart:
         if self.is_log:
             t = np.append(self.scale / 1e3, np.geomspace(self.scale / 30, self.far, ROWS))
         beside = self.peaks[1][-1:, None] + self.scale * np.linspace(-3, 3, 13)
-        y = np.concatenate([np.linspace(*self.sides, COLUMNS), self.outer, beside.ravel()])
-        y = np.unique(y.clip(*self.sides))
+        low, high = self.sides
+        y = np.concatenate([np.linspace(low, high, COLUMNS), self.outer, beside.ravel()])
+        y = np.unique(y.clip(low, high))
         if self.is_real:
             y = np.union1d(y[y >= 0], -y[y >= 0])
         t, y = np.meshgrid(np.union1d(t, [self.scale]), y)

@@ -13,12 +13,12 @@ import math
 import numpy as np
 
 from .._linalg.basics import norm
-from .._linalg.ladder import Ladder, squarings, tick_of
+from .._linalg.ladder import Ladder, norm_bound, squarings, tick_of
 from .._linalg.types import EPS, Array
 from .kreiss import KreissProblem
 
-# One copy can miss the sensitive direction by chance; two seldom do.
-COPIES = 2
+# One copy, or two, can miss the sensitive direction by chance; four hardly ever do.
+COPIES = 4
 # Entries are changed by this much, which is several times what one rounding does.
 WOBBLE = 2 * EPS
 SAFETY = 2.0
@@ -34,7 +34,10 @@ class Flow:
         self.ladder = Ladder(problem.A, self.discrete_time, self.tick)
         span = self.tick * 2.0**self.ladder.first
         self._copies = [squarings(A, self.discrete_time, span) for A in self._wobbled()]
-        self._errors: list[float] = []
+        self._errors: list[float] = []  # of each rung
+        self._margins: list[float] = []  # the largest error up to each rung
+        self._largest: list[Array] = []  # the largest rung so far, and its copies
+        self._ahead = 0.0  # the error between the last rung and the next
 
     def _wobbled(self) -> list[Array]:
         A, uncertainty = self.problem.A, self.problem.uncertainty
@@ -47,19 +50,27 @@ class Flow:
 
     def error(self, level: int) -> float:
         """The rounding error in X(2^level), as a norm."""
-        first = self.ladder.first
-        while (k := first + len(self._errors)) <= max(level, first):
-            X = self.ladder.rung(k)
-            distance = sum(norm(X - next(copy)) for copy in self._copies)
-            error = SAFETY * distance / COPIES + 4 * EPS * norm(X) / math.sqrt(len(X))
-            self._errors.append(error if error >= 0 else math.inf)
-        return self._errors[max(level - first, 0)]
+        index = max(level - self.ladder.first, 0)
+        while len(self._errors) <= index:
+            self._measure_next_rung()
+        return self._errors[index]
 
     def margin(self, t: int) -> float:
         """The rounding error in X at any time up to t."""
-        level = max(t - 1, 0).bit_length()
+        level = max((t - 1).bit_length(), self.ladder.first)
         self.error(level)
-        return max(self._errors[: max(level - self.ladder.first, 0) + 1]) if t else 0.0
+        return self._margins[level - self.ladder.first] if t else 0.0
+
+    def _measure_next_rung(self) -> None:
+        """Between two rungs, the error of the lower is magnified most by the largest before it."""
+        level = self.ladder.first + len(self._errors)
+        rungs = [self.ladder.rung(level), *(next(copy) for copy in self._copies)]
+        self._errors.append(_spread(rungs))
+        self._margins.append(max([self._errors[-1], self._ahead, *self._margins[-1:]]))
+        if self._largest:
+            self._ahead = _spread([X @ Y for X, Y in zip(rungs, self._largest, strict=True)])
+        if not self._largest or norm_bound(rungs[0]) >= norm_bound(self._largest[0]):
+            self._largest = rungs
 
     def exponents(self, eigenvalues: Array) -> Array:
         """Each mode varies as exp(exponent t), with t in ticks."""
@@ -80,3 +91,11 @@ class Flow:
     def time(self, t: float) -> float:
         """A number of ticks in the user's units."""
         return t * self.tick / self.problem.unit
+
+
+def _spread(versions: list[Array]) -> float:
+    """The error of a matrix, going by the copies that follow it in the list."""
+    X, *copies = versions
+    distance = sum(norm(X - copy) for copy in copies) / COPIES
+    error = SAFETY * distance + 4 * EPS * norm(X) / math.sqrt(len(X))
+    return error if error >= 0 else math.inf

@@ -28,7 +28,7 @@ def connected_part(system: System) -> System | None:
     if system.ports is None:
         return system
     (B, C), linked = system.ports, system.A != 0
-    keep = _reached(linked, B.any(axis=1)) & _reached(linked.T, C.any(axis=0))
+    keep = _reached(linked, abs(B).max(axis=1) > 0) & _reached(linked.T, abs(C).max(axis=0) > 0)
     if not keep.any():
         return None
     return System(system.A[np.ix_(keep, keep)], system.epsilon, (B[keep], C[:, keep]))

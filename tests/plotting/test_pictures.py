@@ -1,0 +1,153 @@
+import io
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from rostapy import RostapyError, Struct, gallery, plotKreiss, specValSet
+from rostapy._plotting import draw_result
+from rostapy._toolbox.system import checked_system
+from tests.cases import DATA, KREISS, kreiss_case
+
+matplotlib = pytest.importorskip("matplotlib")
+Figure = pytest.importorskip("matplotlib.figure").Figure
+JORDAN = gallery.jordan(2, -1, 10)
+
+
+@pytest.fixture
+def pyplot():
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    yield pyplot
+    pyplot.close("all")
+
+
+def data(axes, label):
+    (line,) = (line for line in axes.lines if label in line.get_label())
+    return np.asarray(line.get_xdata(), float), np.asarray(line.get_ydata(), float)
+
+
+def panel(which, A, **options):
+    axes = Figure().add_subplot()
+    assert plotKreiss(A, **{f"{which}_axes": axes}, **options) is axes.figure
+    return axes
+
+
+def local_maxima(values):
+    return np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] > values[2:])) + 1
+
+
+def test_the_left_panel_of_the_papers_figure_has_two_local_maxima():
+    axes = panel("ratio", gallery.paperContinuous())
+    epsilons, ratios = data(axes, "epsilon")
+    first, second = local_maxima(ratios)
+    K = KREISS["paper_continuous"]["K"]
+    assert ratios[first] == pytest.approx(K, rel=1e-10)
+    assert ratios[second] == pytest.approx(127371.79, rel=3e-3)
+    assert epsilons[[first, second]] == pytest.approx([0.121988 / K, 15.507 / 127371.79], rel=0.1)
+    assert data(axes, "K")[1] == pytest.approx([K, K], rel=1e-10)
+
+
+def test_the_right_panel_of_the_papers_figure_has_a_kink_before_its_maximum():
+    epsilons, ratios = data(panel("ratio", gallery.paperDiscrete(), discrete_time=True), "epsilon")
+    (top,) = local_maxima(ratios)
+    assert ratios[top] == pytest.approx(KREISS["paper_discrete"]["K"], rel=1e-10)
+    slopes = np.diff(ratios[:top]) / np.diff(np.log(epsilons[:top]))
+    assert (slopes[2:] / slopes[:-2]).max() > 3
+
+
+def test_the_landscape_shows_the_spectrum_the_maximizer_and_the_path():
+    A = gallery.paperContinuous()
+    axes = panel("landscape", A, warm_start=15 + 0j)
+    assert np.sort(data(axes, "eigenvalues")[1]) == pytest.approx(
+        np.sort(np.linalg.eigvals(A).imag)
+    )
+    assert np.ravel(data(axes, "maximizer")) == pytest.approx([0.12198844, 5.63178063])
+    assert data(axes, "restarts")[0][[0, -1]] == pytest.approx([15.507, 0.121988], rel=1e-4)
+    assert axes.collections[0].zmax == pytest.approx(KREISS["paper_continuous"]["K"], rel=1e-6)
+
+
+def test_the_growth_peaks_between_its_two_lines():
+    axes = panel("growth", JORDAN)
+    times, norms = data(axes, "Vert")
+    assert norms == pytest.approx(np.exp(-times) * (5 * times + np.hypot(5 * times, 1)))
+    assert np.ravel(data(axes, "peak")) == pytest.approx([0.9797959, 3.7159552])
+    assert data(axes, "e n K")[1] == pytest.approx([2 * math.e * 2.6] * 2)
+
+
+@pytest.mark.parametrize(
+    ("case", "title"),
+    [
+        ("contraction", "K = 1, reached at infinity"),
+        ("markov_chain", "K = 1.9961039"),
+        ("mass_and_weight", "K = 2.3719171"),
+        ("tiny_scale", "K = 4.3737873"),
+        (([[0.3, 5], [-1, 0]], {}), "K = inf"),
+        (([[1, 1], [0, 1]], {"discrete_time": True}), "K = inf"),
+        ((0, {}), "K = 1, reached at infinity"),
+    ],
+)
+def test_special_cases_render_with_their_curves_in_view(case, title):
+    figure = plotKreiss(*(kreiss_case(case)[:2] if isinstance(case, str) else case))
+    figure.savefig(io.BytesIO(), format="png", dpi=30)
+    assert figure.axes[0].get_title() == title
+    for axes in figure.axes[1:3]:
+        values, (low, high) = axes.lines[0].get_ydata(), axes.get_ylim()
+        assert np.isfinite(values).all()
+        assert np.mean((low <= values) & (values <= high)) > 0.4
+
+
+def test_pyplot_knows_a_figure_only_when_asked(pyplot):
+    before = dict(matplotlib.rcParams)
+    plotKreiss(-1)
+    assert pyplot.get_fignums() == []
+    assert plotKreiss(-1, plotting=True) is pyplot.gcf()
+    assert len(pyplot.get_fignums()) == 1
+    assert dict(matplotlib.rcParams) == before
+
+
+def test_a_result_that_is_not_certified_is_drawn_as_such():
+    settings = Struct(discrete_time=False, E=None, weight=None, max_order=10)
+    info = Struct(certified=False, history=[])
+    figure = draw_result(checked_system(JORDAN, settings), settings, 2.5, 1 + 0j, info)
+    assert figure.axes[0].get_title() == "K = 2.5 (not certified)"
+
+
+@pytest.mark.parametrize("ports", [(), ([0, 1], [1, 0], [], [])])
+@pytest.mark.parametrize("discrete_time", [False, True])
+def test_the_picture_of_a_value_set_has_its_boundary_in_place(pyplot, ports, discrete_time):
+    eta = specValSet(JORDAN, *ports, 0.1, plotting=True, discrete_time=discrete_time)
+    axes = pyplot.gca()
+    boundary = np.vstack([path.vertices for path in axes.collections[-1].get_paths()])
+    radius = eta - 1 if discrete_time else eta + 1
+    assert np.hypot(boundary[:, 0] + 1, boundary[:, 1]) == pytest.approx(radius, rel=2e-3)
+
+
+def test_axes_of_the_wrong_kind_are_refused():
+    with pytest.raises(RostapyError, match="ratio_axes must be one matplotlib Axes, not Figure"):
+        plotKreiss(JORDAN, ratio_axes=Figure())
+
+
+def test_a_missing_matplotlib_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    for call in (lambda: plotKreiss(JORDAN), lambda: specValSet(JORDAN, 1, plotting=True)):
+        with pytest.raises(ImportError, match=r"rostapy\[plot\]"):
+            call()
+
+
+def test_matplotlib_is_imported_late_and_pyplot_not_at_all():
+    code = (
+        "import sys, rostapy; print('matplotlib' in sys.modules);"
+        "rostapy.plotKreiss(-1); print('matplotlib.pyplot' in sys.modules)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        capture_output=True,
+        text=True,
+        cwd=DATA.parents[1],
+        check=True,
+    )
+    assert done.stdout.split() == ["False", "False"]
