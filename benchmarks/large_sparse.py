@@ -38,15 +38,17 @@ def measure(n: int) -> tuple[float, float, float]:
     """Seconds, megabytes beyond those of the imports, and seconds for one factorization."""
     idle = peak_megabytes()
     A = gallery.ginzburgLandau(n)
-    began = time.perf_counter()
+    began, cpu = time.perf_counter(), time.process_time()
     K, z, info = kreissConstantBound(A, nargout=3)
     seconds, megabytes = time.perf_counter() - began, peak_megabytes() - idle
+    cpu = time.process_time() - cpu
     pencil = SparsePencil(A.tocsc(), None)
     pencil.factor(z)  # the first factorization picks the settings of all later ones
     one = statistics.median(timeit.repeat(lambda: pencil.factor(z), number=1, repeat=REPEATS))
     print(
         f"n = {n}: K >= {K:.8f} at {z:.5f}, {info.factorizations} factorizations, "
-        f"{info.solves} solves, {seconds:.1f} s, {megabytes:.0f} MB, one LU {one:.3f} s",
+        f"{info.solves} solves, {seconds:.1f} s ({cpu:.1f} s of CPU), {megabytes:.0f} MB, "
+        f"one LU {one:.3f} s",
         flush=True,
     )
     return seconds, megabytes, one

@@ -22,6 +22,7 @@ from .._linalg.types import EPS, Array
 from .geometry import Geometry
 from .kreiss import KreissProblem
 from .problem import Counts
+from .stability import SAFETY
 
 # Lanczos takes a start that lies in a cluster for converged. These power steps first bring out a
 # singular value that stands above the cluster.
@@ -35,8 +36,12 @@ FINEST = 1e-14
 SHALLOW = 0.01
 # Nearer to the boundary than this, relative to the norm, a probe may be lost in rounding.
 CLOSE = 1e-10
-# The user's rounding in building A is taken to be this many units in the last place.
-DATA_ULPS = 2.0
+# The user's rounding in building A is taken to be this many units in the last place, and
+# as many more as an eigenvalue is seen to lie outside, up to where that counts as instability.
+DATA_ULPS, MOST_ULPS = 2.0, 4 * SAFETY
+# At any high peak, one step of inverse iteration points to the boundary. Later steps do so only
+# if there is a mode.
+MODE_STEPS = 3
 # In discrete time a far shift must also be well outside the unit circle.
 FAR_IN_RADII = 16.0
 
@@ -138,19 +143,26 @@ class SparseKreissProblem(KreissProblem):
 
     def _inherited(self, z: complex, found: Triplet) -> float:
         """The relative error from rounding in A, unless v belongs to a plainly stable mode."""
-        operator, x, reach = self.operator, found.v, SHALLOW * self._distance(z)
-        estimates = []
-        # At any high peak the first estimate is on the boundary; only a mode there keeps it so.
-        for _ in range(2):
-            image = operator.solve(x)
-            estimates.append(z - 1 / (complex(np.vdot(x, image)) or math.inf))
-            x = image / norm(image)
-        if self.geometry.locate(estimates[1])[0] < -reach:
+        operator, reach = self.operator, SHALLOW * self._distance(z)
+        eigenvalue, doubt = self._mode(z, found.v)
+        outside = self.geometry.locate(eigenvalue)[0]
+        if outside < -reach:
             return 0.0
         # Without the entries the error bound is too coarse to be charged on a mere suspicion.
-        if abs(estimates[1] - estimates[0]) > reach and not operator.has_entries:
+        if not operator.has_entries and (doubt > reach or outside < -doubt):
             return 0.0
-        return DATA_ULPS * operator.sensitivity(found.v, found.sigma * found.u)
+        one_ulp = operator.sensitivity(found.v, found.sigma * found.u)
+        seen = max(outside, 0.0) / (abs(z - eigenvalue) or reach)
+        return DATA_ULPS * one_ulp + min(seen, MOST_ULPS * one_ulp)
+
+    def _mode(self, z: complex, x: Array) -> tuple[complex, float]:
+        """The eigenvalue to which inverse iteration leads from x, and its last change."""
+        estimates = []
+        for _ in range(MODE_STEPS):
+            image = self.operator.solve(x)
+            estimates.append(z - 1 / (complex(np.vdot(x, image)) or math.inf))
+            x = image / norm(image)
+        return estimates[-1], abs(estimates[-1] - estimates[-2]) + EPS * abs(z)
 
     def _report(self, z: complex, found: Triplet) -> None:
         if not found.sigma and self._distance(z) > CLOSE * self.size:

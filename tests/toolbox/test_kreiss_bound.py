@@ -130,6 +130,13 @@ def test_a_markov_generator_stays_below_its_limit_wherever_rounding_puts_zero(se
     assert limit * (1 - 1e-6) <= K <= kreissConstant(A) * (1 + 1e-12)
 
 
+@pytest.mark.parametrize("ulps", [-12, 0, 4, 12])
+def test_an_eigenvalue_rounded_over_the_circle_does_not_lift_the_bound(ulps):
+    # For [1 b; 0 0], K is the norm of the spectral projector, sqrt(1 + b^2).
+    A = disguised([[1, 3.0], [0, 0]]) * (1 + ulps * np.finfo(float).eps)
+    assert 1 - 1e-6 < kreissConstantBound(A, discrete_time=True) / math.sqrt(10) <= 1 + 1e-13
+
+
 @pytest.mark.parametrize(
     ("A", "discrete"),
     [(-1, False), (0, False), (1j, False), (0, True), (1, True), (sp.csr_array((50, 50)), False)],
