@@ -18,7 +18,7 @@ def linearization(pencil: PairPencil) -> tuple[Array, Array]:
     T = [pencil.matrix(power) for power in range(pencil.degree + 1)]
     if pencil.degree == 1:
         return T[0], -T[1]
-    used = T[2].any(axis=0)
+    used = np.asarray(T[2].any(axis=0))
     size = power_of_two(float(abs(T[1]).max()))
     pick, identity = size * np.eye(len(used))[used], size * np.eye(int(used.sum()))
     return (

@@ -85,7 +85,7 @@ class PairPencil:
             )
             if after is not None and before is not None
         ]
-        d = np.ones(self.order) if focus is None else balancing(sum(map(abs, line(focus))))
+        d = np.ones(self.order) if focus is None else balancing(np.abs(line(focus)).sum(axis=0))
         first, rates = ([X * d / d[:, None] for X in each] for each in (line(centre), rates))
         step = (pairs.stretch - 1) * centre + pairs.offset
         second = [X + step * rate for X, rate in zip(first, rates, strict=True)]

@@ -156,7 +156,7 @@ class SchurResolvent(DenseResolvent):
         with np.errstate(over="ignore", invalid="ignore"):
             triplet = smallest_triplet(*self._solves(z), start, accuracy, floor)
         gain = 1.0 if d is None else norm(d * triplet.u) * norm(triplet.v / d)
-        return triplet, gain * self._rounding + EPS * abs(z)
+        return triplet, gain * (self._rounding + EPS * abs(z))
 
     def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
         triplet, rounding = self._triplet(z, accuracy, guess)

@@ -14,7 +14,7 @@ import math
 from .._levelsets.line import axis_tolerance, line_spectra
 from .._problems.lens import Lens
 from .._problems.problem import Problem, Sample
-from .lines import Line, lower_point
+from .lines import Line, line_noise, lower_point
 from .planner import NEAR_BEST, FoundLower, Planner, strip_bound
 from .run import Run
 from .search import Search
@@ -49,7 +49,7 @@ class Bracket(Search):
         )
 
     def close(self) -> None:
-        while self.least > 0 and self.working_tol < 1:
+        while self.least > 0 and self.working_tol < 1 and not self._is_hopeless():
             planner = Planner(
                 self.problem, self.least, self.working_tol, self.hints, self.lens, self._tick
             )
@@ -66,6 +66,11 @@ class Bracket(Search):
 
     def improved(self) -> None:
         """Called when there is a new best point."""
+
+    def _is_hopeless(self) -> bool:
+        """Whether rounding would leave the best point's own line without any floor."""
+        best = self.best
+        return best is not None and best.value <= self.least and line_noise(self.problem, best) >= 1
 
     def _tick(self) -> None:
         self.run.check()

@@ -13,7 +13,11 @@ from .pair_test import PairTester
 from .run import Run
 from .starts import Scan, start_search
 
-SEARCHES = {"backtracking": Backtracking, "restarts": Restarts, "trisection": Trisection}
+SEARCHES: dict[str, type[PairSearch]] = {
+    "backtracking": Backtracking,
+    "restarts": Restarts,
+    "trisection": Trisection,
+}
 
 
 def kreiss_tester(problem: KreissProblem, solver: str, tick: Callable[[], None]) -> PairTester:

@@ -90,7 +90,7 @@ def _step(local: Quadratic, radius: float) -> tuple[float, float, float, bool]:
     for p, q in ((cosine, sine), (-sine, cosine)):
         slope = p * local.a + q * local.b
         curvature = p * p * local.aa + 2 * p * q * local.ab + q * q * local.bb
-        if curvature > 0 and abs(slope) <= curvature * radius and curvature > FLAT:
+        if curvature > 0 and abs(slope) <= curvature * radius and max(curvature, abs(slope)) > FLAT:
             move = -slope / curvature
         elif abs(slope) > FLAT or curvature < -FLAT:
             move, is_cut = -math.copysign(radius, slope), True

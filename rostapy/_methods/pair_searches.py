@@ -134,17 +134,22 @@ class Backtracking(Restarts):
 
 
 class Trisection(PairSearch):
-    """Each test cuts a third from the interval that holds the minimum."""
+    """Each test cuts a third from the interval that holds the minimum.
+
+    A test that cannot be trusted still moves the interval, since later ones may yet find lower
+    points, but it proves nothing: `floor` stays where it was.
+    """
 
     def close(self) -> None:
-        while self.least > (1 + 0.9 * self.working_tol) * self._floor and self.working_tol < 1:
-            before, third = self._floor, (self.least - self._floor) / 3
-            gamma = before + 2 * third
-            found = self.bound_or_find(gamma, self.usable_radius(gamma, before + third))
-            if found:
+        low = 0.0
+        while self.least > (1 + 0.9 * self.working_tol) * low and self.working_tol < 1:
+            third = (self.least - low) / 3
+            gamma = low + 2 * third
+            if found := self.bound_or_find(gamma, self.usable_radius(gamma, low + 1.01 * third)):
                 self.offer(found)
-            elif self._floor < before + third / 2:  # no eta that can be trusted gains any more
-                return
+                low = low if low < self.least else self._floor
+            else:
+                low = max(low + third, self._floor)
 
 
 class Halving(PairSearch):

@@ -11,6 +11,7 @@ from typing import Any
 from .._problems.problem import Counts, Problem, Sample
 
 UNSTABLE, CONVERGED, ROUNDING, OUT_OF_BUDGET = -1, 1, 2, 3
+INTERRUPTED = "interrupted"
 NOWHERE = complex(math.nan, math.nan)
 
 
@@ -82,7 +83,7 @@ class Run:
         except KeyboardInterrupt:
             if not self.catches_interrupt:
                 raise
-            self.stopped = "interrupted"
+            self.stopped = INTERRUPTED
 
     def record(self, event: Event) -> None:
         self.history.append(event)

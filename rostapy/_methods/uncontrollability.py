@@ -19,7 +19,11 @@ from .pair_test import PairTester
 from .run import CONVERGED, Outcome, Run
 from .search import Search
 
-SEARCHES = {"gu": Halving, "restarts": Restarts, "trisection": Trisection}
+SEARCHES: dict[str, type[PairSearch]] = {
+    "gu": Halving,
+    "restarts": Restarts,
+    "trisection": Trisection,
+}
 # Eigenvalues at which sigma is evaluated, and how many of them start a local search.
 SAMPLED, DESCENDED = 24, 4
 # A singular value of this many roundings is zero.
@@ -42,7 +46,7 @@ class Choice:
 
 
 class _BracketThenPairs(Bracket):
-    """Lines first. Where the minimizers form a curve they do not close, and a 2D test takes over."""
+    """Lines first. Where the minimizers form a curve they do not close: a 2D test takes over."""
 
     def __init__(self, problem: UncontrollabilityProblem, run: Run, choice: Choice) -> None:
         super().__init__(problem, run, choice.tol)

@@ -91,7 +91,14 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
     count = checked_nargout(nargout, 3)
     settings = resolve(KREISS, opts, options)
     form = checked_system(A, settings)
-    return first_outputs(count, *solve(form, settings))
+    if not settings.plotting:
+        return first_outputs(count, *solve(form, settings))
+    from .. import _plotting
+
+    _plotting.require_matplotlib()
+    result = solve(form, settings)
+    _plotting.draw_result(form, settings, *result, managed=True)
+    return first_outputs(count, *result)
 
 
 @public

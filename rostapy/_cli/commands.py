@@ -1,0 +1,156 @@
+"""One function a subcommand: call the solver, and put its result into words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from .._errors import InputError
+from .._methods.run import INTERRUPTED
+from .._options import BOUND, KREISS, SPEC_VAL_SET, TABLES, TRANSIENT, UNCONTROLLABILITY
+from .._struct import Struct
+from .._toolbox import kreiss_bound, kreiss_constant, transient_growth, uncontrollability
+from .._toolbox.spec_val_set import specValSet
+from .._toolbox.system import checked_system
+from .inputs import Inputs
+from .output import Result, number
+
+
+def kreiss(inputs: Inputs) -> Result:
+    settings = inputs.settings(BOUND if inputs.args.bound else KREISS)
+    A = inputs.matrix(settings)
+    draw = None
+    if inputs.args.bound:
+        K, z, info = kreiss_bound.solve(A, settings, catches_interrupt=True)
+    else:
+        form = checked_system(A, settings)
+        K, z, info = kreiss_constant.solve(form, settings, catches_interrupt=True)
+
+        def draw() -> Any:
+            from .._plotting import draw_result
+
+            return draw_result(form, settings, K, z, info)
+
+    result = _bounded({"K": K, "z": z}, info)
+    n, flow = A.shape[0], _flow(settings)
+    if math.inf == K:
+        growth = f"{flow} grows without bound"
+    elif info.upper == 1:
+        growth = (
+            f"{flow} stays below e n K = {math.e * n:.6g}" if settings.discrete_time else "none"
+        )
+    elif info.upper == math.inf:
+        growth = f"{flow} reaches at least {info.lower:.6g}"
+    else:
+        growth = (
+            f"{flow} peaks between K = {info.lower:.6g} and e n K = {math.e * n * info.upper:.6g}"
+        )
+    domain = "discrete" if settings.discrete_time else "continuous"
+    rows = [*result.rows, ("transient growth", growth), ("system", f"order {n}, {domain} time")]
+    summary = {**result.summary, "n": n, "discrete_time": settings.discrete_time}
+    return replace(result, rows=rows, summary=summary, draw=draw)
+
+
+def distance(inputs: Inputs) -> Result:
+    settings = inputs.settings(UNCONTROLLABILITY)
+    A, B = _pair(inputs, settings)
+    tau, z, info = uncontrollability.solve(A, B, settings, catches_interrupt=True)
+    return _bounded({"tau": tau, "z": z}, info)
+
+
+def transient(inputs: Inputs) -> Result:
+    settings = inputs.settings(TRANSIENT)
+    peak, t, info = transient_growth.solve(
+        inputs.matrix(settings), settings, catches_interrupt=True
+    )
+    return _bounded({"peak": peak, "t": t}, info)
+
+
+def value_set(inputs: Inputs) -> Result:
+    settings = inputs.settings(SPEC_VAL_SET)
+    eta, loc, info = specValSet(*_system(inputs, settings), settings, nargout=3)
+    name, place = ("radius", "angle") if settings.discrete_time else ("abscissa", "imaginary part")
+    rows = [("eta", f"{number(eta)} ({name})"), ("loc", f"{number(loc, 8)} ({place})")]
+    summary = {"eta": eta, "loc": loc, "halt_status": info.halt_status, "message": info.message}
+    return Result(
+        [*rows, ("status", info.message)], summary, {"eta": eta, "loc": loc, "info": info}
+    )
+
+
+def crosscheck(inputs: Inputs) -> Result:
+    from .._crossvalidation import crossValidate
+
+    args = inputs.args
+    settings = inputs.settings(next(each for each in TABLES if each.function == args.function))
+    read, flags = READERS.get(args.function, (lambda i, s: [i.matrix(s)], ()))
+    for flag in ("B", "C", "D", "E", "epsilon"):
+        if getattr(args, flag) is not None and flag not in flags and flag not in settings:
+            raise InputError("badOption", f"--{flag} does not apply to {args.function}")
+    arguments = read(inputs, settings)
+    keywords = {name: getattr(args, name) for name in ("reference", "rtol", "timeout")}
+    report = crossValidate(
+        args.function,
+        *arguments,
+        inputs.given,
+        **{name: value for name, value in keywords.items() if value is not None},
+    )
+    sides = {
+        side: {name: value for name, value in report[side].items() if name != "info"}
+        for side in ("python", "octave")
+    }
+    rows = [
+        (side.capitalize(), ", ".join(f"{name} = {number(x, 16)}" for name, x in outputs.items()))
+        for side, outputs in sides.items()
+    ]
+    rows.append(("difference", f"{report.difference:.2g} (tolerance {report.tolerance:.2g})"))
+    rows.append(("verdict", f"{report.verdict}: {report.message}"))
+    return Result(rows, {**report, **sides}, {"report": report}, status=0 if report.agree else 1)
+
+
+def _pair(inputs: Inputs, settings: Struct) -> list[Any]:
+    if inputs.args.B is None:
+        raise InputError("noInput", "name the input matrix with --B NAME, a variable or a file")
+    return [inputs.matrix(settings), inputs.named("B")]
+
+
+def _system(inputs: Inputs, settings: Struct) -> list[Any]:
+    if inputs.args.epsilon is None:
+        raise InputError("noInput", "specValSet needs --epsilon")
+    others = [inputs.named(flag) for flag in "BCDE"]
+    is_plain = all(getattr(inputs.args, flag) is None for flag in "BCDE")
+    return [inputs.matrix(settings), *([] if is_plain else others), inputs.args.epsilon]
+
+
+def _flow(settings: Struct) -> str:
+    return "the norm of A^k" if settings.discrete_time else "the norm of expm(tA)"
+
+
+def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
+    """The result of a search that has a value, a place, and bounds."""
+    (name, value), (place_name, place) = outputs.items()
+    verdict = "certified" if info.certified else "not certified"
+    rows = [
+        (name, number(value)),
+        ("bounds", f"[{number(info.lower)}, {number(info.upper)}], {verdict}"),
+        (place_name, number(place, 8)),
+        ("status", info.message),
+    ]
+    fields = ("lower", "upper", "certified", "halt_status", "message")
+    summary = {**outputs, **{field: info[field] for field in fields}}
+    interrupted = info.halt_status == 3 and INTERRUPTED in info.message
+    return Result(rows, summary, {**outputs, "info": info}, was_interrupted=interrupted)
+
+
+READERS: dict[str, tuple[Callable[[Inputs, Struct], list[Any]], tuple[str, ...]]] = {
+    "distanceToUncontrollability": (_pair, ("B",)),
+    "specValSet": (_system, ("B", "C", "D", "E", "epsilon")),
+}
+COMMANDS: dict[str, Callable[[Inputs], Result]] = {
+    "kreiss": kreiss,
+    "uncontrollability": distance,
+    "specvalset": value_set,
+    "transient": transient,
+    "crosscheck": crosscheck,
+}

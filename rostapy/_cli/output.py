@@ -1,0 +1,87 @@
+"""Show and store a command's result."""
+
+from __future__ import annotations
+
+import argparse
+import cmath
+import json
+import math
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._errors import FileError, InputError
+from .._files import check_writable, save_results
+
+
+@dataclass(frozen=True)
+class Result:
+    """`rows` are for people, `summary` is the JSON object, and `saved` goes into a .mat file."""
+
+    rows: list[tuple[str, str]]
+    summary: dict[str, Any]
+    saved: dict[str, Any]
+    status: int = 0
+    was_interrupted: bool = False
+    draw: Callable[[], Any] | None = field(default=None, repr=False)
+
+
+def note(kind: str, text: str) -> None:
+    print(f"rostapy: {kind}: {' '.join(text.splitlines())}", file=sys.stderr)
+
+
+def number(value: complex, digits: int = 13) -> str:
+    """As MATLAB shows it."""
+    if not cmath.isfinite(value):
+        return _strict(value)  # type: ignore[no-any-return]
+    real = f"{value.real:.{digits}g}"
+    if not value.imag:
+        return real
+    return f"{real} {'-' if value.imag < 0 else '+'} {abs(value.imag):.{digits}g}i"
+
+
+def check_targets(args: argparse.Namespace) -> None:
+    """Fail before a long run, and not after it, if its results could not be stored."""
+    plot = getattr(args, "plot", None)
+    sources = [getattr(args, name, None) for name in ("file", "B", "C", "D", "E", "weight")]
+    for target in filter(None, (args.save, plot)):
+        check_writable(target)
+        existing = [each for each in sources if each and os.path.exists(each)]
+        if os.path.exists(target) and any(os.path.samefile(target, each) for each in existing):
+            raise InputError("wouldOverwrite", f"{target} is an input: choose another file name")
+    if plot:
+        from .._plotting import require_matplotlib
+
+        require_matplotlib()
+        from matplotlib.backend_bases import FigureCanvasBase
+
+        kinds = FigureCanvasBase.get_supported_filetypes()
+        if os.path.splitext(plot)[1][1:].lower() not in kinds:
+            raise InputError("badPicture", f"--plot needs a name ending in {', '.join(kinds)}")
+
+
+def deliver(result: Result, args: argparse.Namespace) -> None:
+    """Print first, so that the numbers are not lost if a file cannot be written."""
+    if args.json:
+        print(json.dumps(_strict(result.summary), allow_nan=False), flush=True)
+    else:
+        width = max(len(label) for label, _ in result.rows)
+        print("\n".join(f"{label:{width}}  {text}" for label, text in result.rows), flush=True)
+    if args.save:
+        save_results(args.save, result.saved)
+    if result.draw and args.plot and not result.was_interrupted:
+        try:
+            result.draw().savefig(args.plot, dpi=150)
+        except OSError as error:
+            raise FileError("cannotWrite", f"{args.plot}: cannot be written: {error}") from None
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no infinity, NaN or complex numbers: those become text, and pairs."""
+    if isinstance(value, dict):
+        return {name: _strict(each) for name, each in value.items()}
+    if isinstance(value, complex | float) and not cmath.isfinite(value):
+        return "NaN" if math.isnan(abs(value)) else "-Inf" if value.real < 0 else "Inf"
+    return [value.real, value.imag] if isinstance(value, complex) else value
