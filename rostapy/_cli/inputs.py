@@ -28,7 +28,10 @@ class Inputs:
         self.args = args
         self.given: dict[str, Any] = {}  # the options that the user set, once they are read
         self._source = None if args.file is None else self._open(args.file)
-        self._example, self._is_discrete = example(args.example) if args.example else (None, False)
+        self._example: Any = None
+        self._is_discrete = False
+        if args.example is not None:
+            self._example, self._is_discrete = example(args.example)
 
     def _open(self, path: str) -> Source:
         names = ("decimal", "header_rows", "label_columns", "max_sparse_order")

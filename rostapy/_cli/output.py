@@ -35,7 +35,7 @@ def note(kind: str, text: str) -> None:
 def number(value: complex, digits: int = 13) -> str:
     """As MATLAB shows it."""
     if not cmath.isfinite(value):
-        return _strict(value)  # type: ignore[no-any-return]
+        return str(_strict(value))
     real = f"{value.real:.{digits}g}"
     if not value.imag:
         return real

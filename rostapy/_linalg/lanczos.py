@@ -125,13 +125,13 @@ def curvature_from_solves(solve: Operator, solve_adjoint: Operator, triplet: Tri
 
     slope = complex(np.vdot(u, v))
     a, b = rest_adjoint(u - slope.conjugate() * v), rest(v - slope * u)
-    wa = _conjugate_gradients(lambda x: x - rest_adjoint(rest(x)), a)
-    wb = _conjugate_gradients(lambda x: x - rest(rest_adjoint(x)), b)
+    wa = conjugate_gradients(lambda x: x - rest_adjoint(rest(x)), a)
+    wb = conjugate_gradients(lambda x: x - rest(rest_adjoint(x)), b)
     squares = np.vdot(a, wa) + np.vdot(b, wb)
     return abs(slope) ** 2 / 2 - float(squares.real), -(slope**2) / 2 - 2 * complex(np.vdot(u, wb))
 
 
-def _conjugate_gradients(apply: Operator, b: Array) -> Array:
+def conjugate_gradients(apply: Operator, b: Array) -> Array:
     """SciPy's `cg` costs more per call than all the solves here do at moderate orders."""
     x, residual, direction = np.zeros_like(b), b, b
     size = first = np.vdot(b, b).real

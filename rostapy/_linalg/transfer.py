@@ -18,7 +18,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from .basics import generic_vector, norm, shifted
-from .lanczos import Triplet, _conjugate_gradients, smallest_triplet
+from .lanczos import Triplet, conjugate_gradients, smallest_triplet
 from .resolvent import Singular, exactly_singular
 from .types import EPS, Array
 
@@ -85,7 +85,7 @@ class Transfer:
         image = self.C @ twice
         a = across(sigma * self._apply_adjoint(image))
         b = across(sigma * _adjoint(self.B, self._solve(u, 2)))
-        Ma, Mb = _conjugate_gradients(stiffness, a), _conjugate_gradients(stiffness, b)
+        Ma, Mb = conjugate_gradients(stiffness, a), conjugate_gradients(stiffness, b)
         slope = np.vdot(u, v)
         bend = 1.5 * abs(slope) ** 2 - np.vdot(image, image) - np.vdot(a, Ma) - np.vdot(b, Mb)
         twist = 1.5 * slope**2 - 2 * np.vdot(u, twice) - 2 * np.vdot(b, Ma)

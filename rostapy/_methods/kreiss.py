@@ -170,7 +170,7 @@ class _Solver:
 
     def outcome(self) -> Outcome:
         if block := self._unbounded():
-            return _infinite(block)
+            return infinite_outcome(block)
         peak, error = self._peak(), self.form.norm_error
         lower = max(peak.K / (1 + peak.noise + error), 1.0)
         upper = max((block.bound() for block in self.blocks), default=1.0) * (1 + error)
@@ -198,7 +198,7 @@ def _eigenvalue(block: Block) -> complex:
     return block.stability.eigenvalue * block.problem.unit + block.problem.shift
 
 
-def _infinite(block: Block) -> Outcome:
+def infinite_outcome(block: Block) -> Outcome:
     z, stability = _eigenvalue(block), block.stability
     if stability.kind is Kind.DEFECTIVE:
         message = f"unstable: the eigenvalue {z:.6g} on the boundary is defective"

@@ -12,6 +12,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from .._problems.lens import Lens
 from .._problems.problem import Problem, Sample
 from .lines import Line, dip_width, line_noise, valley
@@ -29,8 +31,10 @@ LENS_SPARE, LENS_SHARE = 0.15, 0.25
 RIVAL = 1.2
 # Lines whose objective is this near the best are too near it for another dip to take over.
 NEAR_BEST = 2e-3
-# Steps are shortened by this factor, since the model that proposes them is not exact.
-CAUTION = 0.96
+# A step is found to within the first factor, and shortened by the second: its model is inexact.
+STEP_PRECISION, CAUTION = 1.08, 0.985
+# A step that could be longer by this factor is estimated again; sooner where lines cost more.
+WORTH_ANOTHER, LARGE_ORDER = (1.6, 1.12), 150
 MOST_TRIALS = 40
 
 
@@ -100,14 +104,13 @@ class Planner:
         assert here is not None
         limit = end.t if end else self.span[upward]
         lines: list[Line] = []
-        step = 4 * math.sqrt(self.tol) * here.low.length
-        while (limit > here.t if upward else limit < here.t) and not (
-            self.closes(here, end) if upward else self.closes(end, here)
-        ):
-            following = self._next(here, limit, end is None, step)
+        step, growth = 4 * math.sqrt(self.tol) * here.low.length, 2.0
+        while (limit > here.t if upward else limit < here.t) and not self._joins(here, end, upward):
+            following = self._next(here, limit, end is None, step * growth if lines else step)
             if following is None:
                 break
-            step, here = 2 * abs(following.t - here.t), following
+            taken = abs(following.t - here.t)
+            step, growth, here = taken, (taken / step if lines else growth), following
             lines.append(here)
         return lines if upward else lines[::-1]
 
@@ -127,79 +130,86 @@ class Planner:
         excess = 1 - self.least * self.problem.weight(t) / sigma if sigma > 0 else 0.0
         return max(LEVEL_SHARE * min(self.tol, 1e-3), SPARE * excess)
 
+    def _joins(self, here: Line, there: Line | None, upward: bool) -> bool:
+        return self.closes(here, there) if upward else self.closes(there, here)
+
     def _lowest_rival(self, low: Sample, accuracy: float) -> Sample:
-        problem = self.problem
-        index = bisect.bisect(self.hints, (low.t, math.inf))
-        for y in dict.fromkeys(y for _, y in self.hints[max(index - 1, 0) : index + 1]):
-            apart = problem.geometry.separation(problem.fold(y), low.y)
-            if apart > dip_width(problem, low) / 2:
-                rival = problem.sample(low.t, y, accuracy)
-                if rival.sigma < RIVAL * low.sigma:
-                    rival = minimize_on_line(problem, rival, accuracy)
-                    low = rival if rival.sigma < low.sigma else low
+        problem, geometry = self.problem, self.problem.geometry
+        index, reach = bisect.bisect(self.hints, (low.t, math.inf)), dip_width(problem, low) / 2
+        nearby = dict.fromkeys(y for _, y in self.hints[max(index - 1, 0) : index + 1])
+        rivals = [y for y in nearby if geometry.separation(problem.fold(y), low.y) > reach]
+        if not rivals:
+            return low
+        sigmas = problem.screen(geometry.points(low.t, np.array(rivals)), low.sigma)
+        for y, sigma in zip(rivals, sigmas, strict=True):
+            if sigma < RIVAL * low.sigma:
+                rival = minimize_on_line(problem, problem.sample(low.t, y, accuracy), accuracy)
+                low = rival if rival.sigma < low.sigma else low
         return low
 
     def _next(self, here: Line, limit: float, may_reach: bool, step: float) -> Line | None:
-        """The line that follows `here` on the way to `limit`."""
+        """The line that follows `here` on the way to `limit`; `step` is a guess at the distance."""
         sign, room = math.copysign(1, limit - here.t), abs(limit - here.t)
         longest = room if may_reach else 0.95 * room
+        worth = WORTH_ANOTHER[len(self.problem.A) > LARGE_ORDER]
         guide, found = here, None
         for _ in range(MOST_TRIALS):
-            step = self._longest_step(here, guide, sign, step, longest)
-            if found and step < self._worth_another(found) * abs(found.t - here.t):
+            closes = self._model(here, guide, sign)
+            if found and not (worth * step <= longest and closes(worth * step)):
                 break
+            step = _longest_step(closes, worth * step if found else step, longest)
             t = limit if step == room else here.t + sign * step
             if t == here.t:
                 break
             low = guide.low
-            drift = max(min(valley(low)[0] * (t - low.t) / low.length, 3.0), -3.0)
-            guide = self.line_at(t, self.problem.along(low, drift), low, self._guess(guide, t))
-            if self.closes(*((here, guide) if sign > 0 else (guide, here))):
+            drift, slope, curvature = valley(low)
+            y = self.problem.along(low, max(min(drift * (t - low.t) / low.length, 3.0), -3.0))
+            guide = self.line_at(t, y, low, self.problem.extrapolate(low, slope, curvature, t))
+            if self._joins(here, guide, sign > 0):
                 found = guide
+            elif found:
+                break
             else:
                 longest = 0.9 * step
         return found
 
-    def _worth_another(self, line: Line) -> float:
-        """By how much a step must grow to pay for one more estimate, against an eigenproblem."""
-        return 1.15 if len(self.problem.A) > 150 else 1.6
-
-    def _guess(self, guide: Line, t: float) -> float:
-        return self.problem.extrapolate(guide.low, *valley(guide.low)[1:], t)
-
-    def _longest_step(
-        self, here: Line, guide: Line, sign: float, step: float, longest: float
-    ) -> float:
-        """The longest step that closes, going by the model of d at `guide`."""
-        problem = self.problem
+    def _model(self, here: Line, guide: Line, sign: float) -> Callable[[float], bool]:
+        """Whether a step from `here` closes, going by the model of d at `guide`."""
+        problem, low = self.problem, guide.low
+        _, slope, curvature = valley(low)
         lens = guide.lens if guide.lens is here.lens else None
-        spare = 1.5 * LENS_SPARE / SPARE if lens else 1.0
 
         def closes(step: float) -> bool:
             t = here.t + sign * step
-            sigma = max(self._guess(guide, t), self.least * problem.weight(t))
-            claim = sigma * (1 - min(spare * self._slack(t, sigma), max(self.tol, 0.3)))
+            lowest = self.least * problem.weight(t)
+            sigma = max(problem.extrapolate(low, slope, curvature, t), lowest)
             if lens:
-                claim = max(claim, self.least * t * (1 - 2 * LENS_SHARE * self.tol))
-                there = replace(here, t=t, claim=claim)
-                return self.closes(*((here, there) if sign > 0 else (there, here)))
+                claim = sigma - 1.5 * LENS_SPARE * (sigma - lowest) - LENS_SHARE * self.tol * lowest
+                return self._joins(here, replace(here, t=t, claim=claim), sign > 0)
+            claim = sigma * (1 - self._slack(t, sigma))
             if sign > 0:
                 return problem.chord(here.t, here.claim, t, claim) >= self.goal
             return problem.chord(t, claim, here.t, here.claim) >= self.goal
 
-        good, bad = 0.0, min(step, longest)
-        for _ in range(6):  # a model is not to be trusted any farther
-            if not closes(bad):
-                break
-            if bad == longest:
-                return longest
-            good, bad = bad, min(3 * bad, longest)
-        for _ in range(MOST_TRIALS):
-            if bad - good <= (1 - CAUTION) * bad:
-                break
-            middle = (good + bad) / 2
-            good, bad = (middle, bad) if closes(middle) else (good, middle)
-        return CAUTION * good
+        return closes
+
+
+def _longest_step(closes: Callable[[float], bool], guess: float, longest: float) -> float:
+    """About the longest step that closes: bracketed outward from a guess, and then bisected."""
+    good, bad, step, factor = 0.0, math.inf, min(guess, longest), STEP_PRECISION
+    for _ in range(MOST_TRIALS):
+        good, bad = (step, bad) if closes(step) else (good, step)
+        if good == longest:
+            return longest
+        # A model is not to be trusted much beyond what was expected of it.
+        if bad <= 1.001 * STEP_PRECISION * good or good > 100 * guess:
+            break
+        if bad == math.inf:
+            step = min(good * factor, longest)
+        else:
+            step = math.sqrt(good) * math.sqrt(bad) if good else bad / factor
+        factor = min(factor * factor, 10.0)
+    return CAUTION * good
 
 
 def strip_bound(

@@ -30,7 +30,7 @@ from .._problems.numerical_range import first_look
 from .._problems.persistent import Persistent
 from .._problems.stability import Kind, Stability, classify
 from .curve import Curve
-from .kreiss import Block, _infinite
+from .kreiss import Block, infinite_outcome
 from .run import CONVERGED, NOWHERE, ROUNDING, Outcome, Run
 
 # Beyond this many ticks the bounds between samples would underflow.
@@ -202,7 +202,7 @@ class _Solver:
         if stability.kind in (Kind.UNSTABLE, Kind.DEFECTIVE):
             z = stability.eigenvalue
             M = shifted(problem.A, z if z.imag else z.real)
-            outcome = _infinite(Block(problem, self.excursion, stability))
+            outcome = infinite_outcome(Block(problem, self.excursion, stability))
             return outcome, math.inf, np.linalg.svd(M)[0][:, -1]
         source = self.cycle if self.cycle and self.in_the_limit else curve
         lower = max(curve.lower, self.cycle.lower - self.blur if self.cycle else 1.0)

@@ -25,7 +25,7 @@ from .._linalg.ladder import Ladder
 from .._linalg.schur import split_off
 from .._linalg.types import EPS, Array
 from .flow import SAFETY, Flow
-from .numerical_range import _top
+from .numerical_range import top_eigenpair
 
 Part = tuple[Array, Array, Array]  # X_c as a product, whose outer factors are orthonormal
 
@@ -68,7 +68,10 @@ def phase_free_bound(parts: Sequence[Part], goal: float, rescalings: int) -> flo
     for _ in range(rescalings + 1):
         trial = logs + stride * direction
         d = np.exp(trial)[group]
-        (a, p), (b, q) = _top(grams[0] * d * d[:, None]), _top(grams[1] / d / d[:, None])
+        (a, p), (b, q) = (
+            top_eigenpair(grams[0] * d * d[:, None]),
+            top_eigenpair(grams[1] / d / d[:, None]),
+        )
         if (product := math.sqrt(a) * math.sqrt(b)) < bound:
             # At the best scales each group has the same share in both top eigenvectors.
             shares = [np.bincount(group, abs(x) ** 2) + EPS for x in (p, q)]

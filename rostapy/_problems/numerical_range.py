@@ -41,10 +41,10 @@ def first_look(problem: KreissProblem) -> Excursion:
     A = problem.A
     if problem.geometry.origin:
         scale = max(float(abs(A).max()), 1.0)
-        stretch = math.sqrt(max(_top((A / scale).conj().T @ (A / scale))[0], 0)) * scale
+        stretch = math.sqrt(max(top_eigenpair((A / scale).conj().T @ (A / scale))[0], 0)) * scale
         return _bounded(problem, stretch - 1, None)
     H = (A + A.conj().T) / 2
-    omega, v = _top(H)
+    omega, v = top_eigenpair(H)
     if omega <= _rounding(problem):
         # Entry by entry, the sign of omega can be plain far below the rounding of the norm.
         slack = ULPS * EPS * abs(H).sum(axis=1)
@@ -94,7 +94,7 @@ def _bounded(problem: KreissProblem, omega: float, v: Array | None) -> Excursion
     return Excursion(omega + rounding, None if v is None else _start(problem, v))
 
 
-def _top(H: Array) -> tuple[float, Array]:
+def top_eigenpair(H: Array) -> tuple[float, Array]:
     last = len(H) - 1
     values, vectors = scipy.linalg.eigh(H, subset_by_index=(last, last), check_finite=False)
     if not len(values):  # LAPACK's bisection can fail on a tight cluster
@@ -105,7 +105,7 @@ def _top(H: Array) -> tuple[float, Array]:
 def _support(A: Array, angle: float) -> tuple[float, Array]:
     """How far the numerical range reaches in one direction, and the vector that does it."""
     turned = cmath.rect(0.5, -angle) * A
-    return _top(turned + turned.conj().T)
+    return top_eigenpair(turned + turned.conj().T)
 
 
 def _start(problem: KreissProblem, v: Array) -> tuple[float, float] | None:

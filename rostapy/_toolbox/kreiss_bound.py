@@ -26,6 +26,7 @@ from .arguments import (
     require_shape,
 )
 from .monitor import monitored, report
+from .system import require_unstable_start
 
 
 @overload
@@ -137,11 +138,7 @@ def solve(
 ) -> tuple[float, complex, Struct]:
     """K, z and info for a matrix or a shifted solver, not yet checked, and resolved options."""
     geometry, start = geometry_of(settings.discrete_time), settings.warm_start
-    if start is not None and not geometry.locate(start)[0] > 0:
-        side = (
-            "outside the unit circle" if settings.discrete_time else "right of the imaginary axis"
-        )
-        raise InputError("badOption", f"option warm_start must lie {side}, but it is {start}")
+    require_unstable_start(settings)
     settings = Struct(settings, method="local", workers=1, executor=None)
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         operator = _checked_operator(A, settings)

@@ -5,9 +5,7 @@ from __future__ import annotations
 import functools
 from typing import Any, Literal, overload
 
-import numpy as np
-
-from .._errors import InputError, public, warn
+from .._errors import public
 from .._linalg.standard_form import StandardForm
 from .._methods.kreiss import Method, kreiss_constant
 from .._methods.kreiss_bracket import begin_bracket
@@ -19,7 +17,7 @@ from .._struct import Struct
 from .arguments import checked_nargout, first_outputs
 from .monitor import monitored, report
 from .pair_options import pair_angle, require_affordable
-from .system import checked_system
+from .system import checked_system, require_unstable_start, warn_of_other_domain
 
 
 @overload
@@ -137,16 +135,12 @@ def solve(
 ) -> tuple[float, complex, Struct]:
     """K, z and info for a checked system and resolved options."""
     geometry = geometry_of(settings.discrete_time)
-    if settings.warm_start is not None and not geometry.locate(settings.warm_start)[0] > 0:
-        region = "abs(z) > 1" if settings.discrete_time else "Re(z) > 0"
-        raise InputError(
-            "badOption", f"option warm_start must satisfy {region}, not {settings.warm_start}"
-        )
+    require_unstable_start(settings)
     method = _method(settings, len(form.A))
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         outcome = kreiss_constant(form, geometry, method, run)
     if outcome.status == UNSTABLE:
-        _warn_of_other_domain(form, settings.discrete_time, outcome.z)
+        warn_of_other_domain(form, settings.discrete_time, outcome.z)
     return float(outcome.value), complex(outcome.z), report(KREISS, settings, run, outcome)
 
 
@@ -164,19 +158,3 @@ def _method(settings: Struct, order: int) -> Method:
             **shared,
         )
     return Method(begin, settings.method == "bracket", settings.tol, settings.boundary_tol)
-
-
-def _warn_of_other_domain(form: StandardForm, discrete_time: bool, eigenvalue: complex) -> None:
-    other = geometry_of(not discrete_time)
-    # Eigenvalues on the other boundary count as stable: Markov chains are the usual case.
-    margin = 1e-12 * (float(abs(form.A).max()) if discrete_time else 1.0)
-    if (
-        other.locate(eigenvalue)[0] > margin
-        or geometry_of(discrete_time).locate(eigenvalue)[0] <= 0
-    ):
-        return
-    if other.coordinates(np.linalg.eigvals(form.A))[0].max() <= margin:
-        warn(
-            f"A is unstable in {geometry_of(discrete_time).name} time, so K is infinite, but it "
-            f"is stable in {other.name} time: did you mean discrete_time={not discrete_time}?"
-        )

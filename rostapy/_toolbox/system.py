@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
+from .._errors import InputError, warn
 from .._linalg.parallel import single_blas_thread
 from .._linalg.standard_form import StandardForm, standard_form
 from .._linalg.types import Array
+from .._problems.geometry import geometry_of
 from .._struct import Struct
 from .arguments import dense_matrix, require_shape
+
+# An eigenvalue this near a boundary counts as on it: a Markov chain is the usual mix-up.
+OTHER_BOUNDARY = 1e-12
 
 
 def checked_system(A: Any, settings: Struct) -> StandardForm:
@@ -24,3 +31,26 @@ def checked_system(A: Any, settings: Struct) -> StandardForm:
 
     with single_blas_thread:
         return standard_form(matrix, beside("E"), beside("weight"))
+
+
+def require_unstable_start(settings: Struct) -> None:
+    """K is a supremum over the unstable region, so a start must lie there."""
+    start = settings.warm_start
+    if start is not None and not geometry_of(settings.discrete_time).locate(start)[0] > 0:
+        side = (
+            "outside the unit circle" if settings.discrete_time else "right of the imaginary axis"
+        )
+        raise InputError("badOption", f"option warm_start must lie {side}, but it is {start}")
+
+
+def warn_of_other_domain(form: StandardForm, discrete_time: bool, eigenvalue: complex) -> None:
+    """Given the eigenvalue that makes A unstable, say so if the other time domain would do."""
+    this, other = geometry_of(discrete_time), geometry_of(not discrete_time)
+    margin = OTHER_BOUNDARY * (float(abs(form.A).max()) if discrete_time else 1.0)
+    if other.locate(eigenvalue)[0] > margin or this.locate(eigenvalue)[0] <= OTHER_BOUNDARY:
+        return
+    if other.coordinates(np.linalg.eigvals(form.A))[0].max() <= margin:
+        warn(
+            f"A is unstable in {this.name} time, so its growth is infinite, but it is stable in "
+            f"{other.name} time: did you mean discrete_time={not discrete_time}?"
+        )

@@ -10,13 +10,13 @@ from .._errors import public, warn
 from .._linalg.parallel import single_blas_thread
 from .._linalg.standard_form import StandardForm
 from .._linalg.types import Array
-from .._methods.run import Run
+from .._methods.run import UNSTABLE, Run
 from .._methods.transient import transient_growth
 from .._options import TRANSIENT, companion, resolve
 from .._problems.geometry import geometry_of
 from .._struct import Struct
 from .arguments import checked_nargout, first_outputs
-from .system import checked_system
+from .system import checked_system, warn_of_other_domain
 
 # Even steps in the curve that `info` holds: enough to plot, at about the cost of the search.
 CURVE_POINTS = 64
@@ -89,8 +89,14 @@ def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: An
     3.71595523 at 0.979796, certified: True
     """
     count = checked_nargout(nargout, 3)
-    settings = resolve(TRANSIENT, opts, options)
-    run = Run(maxit=settings.maxit, max_time=settings.max_time)
+    return first_outputs(count, *solve(A, resolve(TRANSIENT, opts, options)))
+
+
+def solve(
+    A: Any, settings: Struct, *, catches_interrupt: bool = False
+) -> tuple[float, float, Struct]:
+    """The peak, its time and info for resolved options."""
+    run = Run(maxit=settings.maxit, max_time=settings.max_time, catches_interrupt=catches_interrupt)
     form = checked_system(A, settings)
     geometry = geometry_of(settings.discrete_time)
     with single_blas_thread:
@@ -98,6 +104,8 @@ def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: An
             form, geometry, run, settings.tol, settings.boundary_tol, CURVE_POINTS
         )
     outcome = growth.outcome
+    if outcome.status == UNSTABLE:
+        warn_of_other_domain(form, settings.discrete_time, outcome.z)
     if not outcome.certified:
         warn(f"transientGrowth: {outcome.message}")
     info = TRANSIENT.make_info(
@@ -111,7 +119,7 @@ def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: An
         times=growth.times,
         norms=growth.norms,
     )
-    return first_outputs(count, float(outcome.value), float(growth.t), info)
+    return float(outcome.value), float(growth.t), info
 
 
 @public

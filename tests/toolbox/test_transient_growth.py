@@ -171,6 +171,7 @@ def test_no_growth_is_one_at_time_zero(A, discrete_time):
         (1e200 * np.ones((2, 2)), True),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*did you mean discrete_time")
 def test_instability_is_an_infinite_peak(A, discrete_time):
     peak, t, info = transientGrowth(A, discrete_time=discrete_time, nargout=3)
     assert (peak, t, info.halt_status, info.lower) == (math.inf, math.inf, -1, math.inf)
@@ -277,3 +278,8 @@ def test_bad_input_is_named(A, options, mnemonic):
     with pytest.raises(RostapyError) as caught:
         transientGrowth(A, options)
     assert caught.value.identifier == f"rostapy:transientGrowth:{mnemonic}"
+
+
+def test_the_wrong_time_domain_is_pointed_out():
+    with pytest.warns(RostapyWarning, match="discrete_time=True"):
+        assert transientGrowth([[0.5, 4], [0, 0.5]]) == np.inf

@@ -1,0 +1,208 @@
+"""The command line, as a user meets it."""
+
+import io
+import json
+import os
+import select
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+
+from rostapy import gallery
+from rostapy._cli import main
+from rostapy._cli.examples import EXAMPLES
+from tests.cases import DATA, KREISS, public_file, table
+
+ROOT = Path(__file__).parents[2]
+JORDAN = gallery.jordan()
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        try:
+            status = main([str(each) for each in arguments])
+        except SystemExit as leaving:
+            status = leaving.code
+        return (status, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def answer(run):
+    def call(*arguments):
+        status, out, _ = run(*arguments, "--json")
+        assert status == 0
+        return json.loads(out, parse_constant=pytest.fail)
+
+    return call
+
+
+def test_the_report_gives_K_its_bounds_and_their_meaning(run):
+    status, out, err = run("kreiss", "--example", "paper-continuous")
+    assert (status, err) == (0, "")
+    for words in (
+        "129186.7070058",
+        "], certified",
+        "0.12198844 + 5.6317806i",
+        "e n K = 3.51166e+06",
+    ):
+        assert words in out
+
+
+def test_boeing_767_is_certified(run):
+    out = run("kreiss", public_file("boeing767.mat"), "--var", "opt_mtx")[1]
+    assert "36254.105243" in out and "], certified" in out
+
+
+@pytest.mark.parametrize("name", sorted(EXAMPLES.keys() - {"ginzburg-landau"}))
+def test_every_example_is_stable_in_its_own_time_domain(answer, name):
+    result = answer("kreiss", "--example", name.replace("-", "_"))
+    assert 1 < result["lower"] <= result["K"] <= result["upper"] and result["certified"]
+
+
+@pytest.mark.parametrize(
+    ("name", "write"),
+    [
+        ("a.mat", lambda path: scipy.io.savemat(path, {"M": JORDAN})),
+        ("a.mtx", lambda path: scipy.io.mmwrite(path, scipy.sparse.coo_array(JORDAN))),
+        ("a.npy", lambda path: np.save(path, JORDAN)),
+        ("it's a $(file).txt", lambda path: np.savetxt(path, JORDAN)),
+    ],
+)
+def test_files_are_read(answer, name, write):
+    write(name)
+    result = answer("kreiss", name)
+    assert [result["K"], *result["z"]] == pytest.approx([2.6, 13 / 12, 0])
+
+
+def test_standard_input_is_read(answer, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"A = [0 10; 0 0];")))
+    assert answer("kreiss", "-", "--discrete")["K"] == pytest.approx(2.6)
+
+
+def test_infinity_is_a_string_in_json(answer):
+    Path("grows.txt").write_text("3 0\n0 1\n")
+    Path("decays.txt").write_text("-3 0\n0 -1\n")
+    assert answer("kreiss", "grows.txt")["K"] == answer("kreiss", "decays.txt")["z"] == "Inf"
+
+
+def test_E_and_weight_are_used_only_when_named(run, answer):
+    file = DATA / "mass_and_weight.mat"
+    assert "--E E" in run("kreiss", file)[2] and "--weight W" in run("kreiss", file)[2]
+    named = ("kreiss", file, "--E", "E", "--weight", "W")
+    assert answer(*named)["K"] == pytest.approx(KREISS["mass_and_weight"]["K"], rel=1e-10)
+    assert run(*named)[2] == ""
+
+
+def test_an_options_struct_is_read_and_flags_override_it(answer):
+    opts = {"discrete_time": 1, "maxit": 0.0, "print_level": 2.0}
+    scipy.io.savemat("a.mat", {"A": gallery.paperDiscrete(), "opts": opts})
+    assert answer("kreiss", "a.mat", "--opts", "opts")["halt_status"] == 3
+    result = answer("kreiss", "a.mat", "--opts", "opts", "--maxit", "100")
+    assert result["K"] == pytest.approx(1.8950133909057945) and result["certified"]
+
+
+def test_the_papers_method_runs_from_the_papers_start(run):
+    flags = ("--method", "restarts", "--warm-start", "6+6i", "--print-level", 1)
+    _, out, err = run("kreiss", "--example", "companion", *flags)
+    assert "127371.78" in err and "129186.7070058" in out
+
+
+def test_results_are_saved_and_drawn(run):
+    assert run("kreiss", "--example", "jordan", "--save", "out.mat", "--plot", "out.png")[0] == 0
+    saved = scipy.io.loadmat("out.mat", simplify_cells=True)
+    assert saved["K"] == pytest.approx(2.6) and saved["info"]["certified"]
+    assert Path("out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_bound_takes_what_the_dense_method_refuses(run, answer):
+    scipy.sparse.save_npz(
+        "big.npz", scipy.sparse.block_diag([JORDAN, -scipy.sparse.identity(6000)])
+    )
+    status, _, err = run("kreiss", "big.npz")
+    assert status == 2 and "--bound" in err
+    result = answer("kreiss", "big.npz", "--bound")
+    assert result["K"] == pytest.approx(2.6) and result["upper"] == "Inf"
+
+
+def test_the_other_solvers_have_subcommands(answer):
+    case = table("uncontrollability")["grcar8"]
+    tau = answer("uncontrollability", DATA / case["file"], "--B", "B")["tau"]
+    assert tau == pytest.approx(case["tau"], rel=1e-10)
+
+    case = table("spec_val_set")["system_complex"]
+    named = [word for name in "BCDE" for word in (f"--{name}", name)]
+    result = answer("specvalset", DATA / case["file"], *named, "--discrete", "--epsilon", 0.05)
+    assert (result["eta"], result["loc"]) == pytest.approx((case["eta"], case["loc"]), rel=1e-6)
+
+    Path("a.txt").write_text("0 10\n0 0\n")
+    result = answer("transient", "a.txt", "--discrete")
+    assert (result["peak"], result["t"]) == pytest.approx((10, 1))
+
+
+def test_B_may_have_a_file_of_its_own(answer):
+    Path("a.csv").write_text("0,1\n0,0\n")
+    Path("b.csv").write_text("0\n1\n")
+    assert answer("uncontrollability", "a.csv", "--B", "b.csv")["tau"] == pytest.approx(0.75**0.5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ([], "COMMAND"),
+        (["kreiss"], "FILE or --example"),
+        (["kreiss", "missing.mat"], "no such file"),
+        (["kreiss", "wide.txt"], "square"),
+        (["kreiss", "wide.txt", "--save", "wide.txt"], "wide.txt"),
+        (["kreiss", "--example", "nothing"], "paper-continuous"),
+        (["kreiss", "--example", "jordan", "--tol", "2"], "option tol"),
+        (["kreiss", "--example", "jordan", "--tol", "small"], "--tol"),
+        (["kreiss", "--example", "jordan", "--bound", "--tol", "1e-3"], "does not apply"),
+        (["kreiss", "--example", "jordan", "--save", "no/out.mat"], "no/out.mat"),
+        (["kreiss", "--example", "jordan", "--plot", "out.doc"], "png"),
+        (["uncontrollability", "--example", "jordan"], "--B"),
+        (["specvalset", "--example", "jordan", "--epsilon", "-1"], "epsilon"),
+        (["crosscheck", "--example", "jordan", "--epsilon", "1"], "does not apply"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_two(run, arguments, words):
+    Path("wide.txt").write_text("1 2 3\n4 5 6\n")
+    status, out, err = run(*arguments)
+    assert (status, out, err.count("\n")) == (2, "", 1) and words in err
+    assert Path("wide.txt").read_text() == "1 2 3\n4 5 6\n"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal and SIGINT")
+def test_a_terminal_shows_a_bar_and_ctrl_c_reports_the_bounds_so_far(tmp_path):
+    import pty
+
+    np.save(tmp_path / "a.npy", gallery.randomNonnormal(14, discrete_time=True))
+    terminal, other_end = pty.openpty()
+    command = ["-m", "rostapy", "kreiss", tmp_path / "a.npy", "--discrete", "--json"]
+    with subprocess.Popen(
+        [sys.executable, *command, "--method", "trisection"],
+        cwd=ROOT,
+        env={**os.environ, "TQDM_NCOLS": "80", "TQDM_NROWS": "24"},
+        stdout=subprocess.PIPE,
+        stderr=other_end,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        shown = b""
+        while b"test" not in shown and select.select([terminal], [], [], 60)[0]:
+            shown += os.read(terminal, 1000)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate(timeout=60)[0])
+    os.close(terminal)
+    os.close(other_end)
+    assert b"test" in shown and process.returncode == 130
+    assert result["halt_status"] == 3 and 1 <= result["lower"] <= result["K"]
