@@ -5,7 +5,7 @@ function opts = levelSetTestOptions(varargin)
 %
 %   pairs        'variable'  or 'fixed': the distance within a pair
 %   orientation  []          'horizontal' (the default), 'vertical', or for
-%                            fixed pairs an angle in (-pi/2, pi/2]; discrete
+%                            fixed pairs an angle in [-pi/2, pi/2]; discrete
 %                            time always uses radial pairs
 %
 %   discrete_time, eig_solver, E, weight, max_order and max_dense_order are

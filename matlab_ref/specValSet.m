@@ -9,6 +9,7 @@ function [eta, loc, info] = specValSet(varargin)
 %   rightmost point is eta + i*loc; in discrete time its outermost point is
 %   eta*exp(i*loc). For a real system loc >= 0. [] stands for the identity in
 %   B, C and E, and for zero in D. E is invertible, and 0 <= epsilon < 1/norm(D).
+%   If opts.ignore_unperturbable leaves no eigenvalue, eta = -Inf and loc = NaN.
 %
 %   The method is criss-cross (Burke, Lewis and Overton 2003), with root
 %   finding for the outward searches (Benner and Mitchell 2019). Every part of
@@ -37,6 +38,11 @@ info = struct('iters', 0, 'eig_count', 0, 'svd_count', 0, 'brk_steps', 0, 'root_
     'halt_status', 1, 'message', 'No part of the set lies beyond this point.');
 
 best = outermostEigenvalue(system, opts.ignore_unperturbable);
+if isempty(best)
+    [eta, loc] = deal(-Inf, NaN);
+    info.message = 'No eigenvalue is both controllable and observable, so the set is empty.';
+    return
+end
 if system.epsilon > 0
     [best, info] = pushOutward(system, [best, fromPlane(system, opts.warm_start)], best, info);
     [best, info] = crissCross(system, best, info, opts);
@@ -95,8 +101,7 @@ for k = order
         return
     end
 end
-fail('specValSet', 'nothingPerturbable', ['no eigenvalue is both controllable and ' ...
-    'observable. Set opts.ignore_unperturbable to false to count the others.']);
+p = [];
 end
 
 function perturbable = isPerturbable(system, lambda)

@@ -55,8 +55,8 @@ switch kind
         wanted = 'a numeric matrix';
     case 'orientation'
         valid = (ischar(value) && any(strcmp(value, {'horizontal', 'vertical'}))) ...
-            || (real_number && value > -pi/2 && value <= pi/2);
-        wanted = '''horizontal'', ''vertical'' or an angle in (-pi/2, pi/2]';
+            || (real_number && abs(value) <= pi/2);
+        wanted = '''horizontal'', ''vertical'' or an angle in [-pi/2, pi/2]';
     otherwise
         valid = true;
         wanted = 'anything';

@@ -31,7 +31,7 @@ if problem.discrete
 elseif strcmp(opts.orientation, 'vertical')
     pairs.angle = pi / 2;
 elseif isnumeric(opts.orientation) && ~isempty(opts.orientation)
-    if ~fixed
+    if ~fixed && ~any(abs(opts.orientation) == [0, pi / 2])
         fail(caller, 'badOption', ['an angle needs fixed-distance pairs. For variable ' ...
             'distances opts.orientation must be ''horizontal'' or ''vertical''.']);
     end
