@@ -30,12 +30,15 @@ ROUNDING = 16 * EPS
 EIGENVALUE_RESIDUAL = 1e-12
 # Squaring in expm loses digits that no first-order estimate shows.
 EXPONENTIAL_ROUNDING = 1e-9
+# Modes count as undamped, and as of one frequency, within this fraction of the spectral radius.
+UNDAMPED = 1e-10
 
 
 class Objective(ABC):
     """One solver's quantity as a function of its second output, the point."""
 
     is_relative = True  # False for a value that can be 0, which only an absolute error suits
+    is_polished = True  # False where the solvers reach the value only to boundary_tol
 
     @abstractmethod
     def miss(self, value: float, point: complex) -> float:
@@ -179,6 +182,11 @@ class Growth(Objective):
 
     def __init__(self, A: Array, discrete_time: bool, curve: Struct) -> None:
         self.A, self.discrete_time, self.curve = A, discrete_time, curve
+        modes = np.linalg.eigvals(A)
+        near = UNDAMPED * abs(modes).max()
+        lasting = modes[abs(geometry_of(discrete_time).coordinates(modes)[0]) <= near]
+        # Undamped modes of several frequencies beat, and may near their supremum for ever.
+        self.is_polished = not (abs(lasting - lasting[:1]) > near).any()
 
     def miss(self, value: float, point: complex) -> float:
         t = point.real
@@ -186,6 +194,8 @@ class Growth(Objective):
             return math.inf
         if value == math.inf:
             return 0.0 if t == math.inf else math.inf
+        if t == math.inf and not self.is_polished:
+            return 0.0  # no finite curve can tell
         if t == math.inf:
             times, norms = self.curve.times, self.curve.norms
             late = float(norms[times >= times[-1] / 2].max())

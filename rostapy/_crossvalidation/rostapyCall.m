@@ -49,8 +49,10 @@ lacks = any(strcmp(undefined, regexp(header, '\w+', 'match'))) ...
 end
 
 function text = place(problem)
+% The errors of matlab_ref name their function, and all come from the same line.
 text = '';
-if ~isempty(problem.stack) && isempty(strfind(problem.stack(1).file, mfilename()))
+is_ours = strncmp(problem.identifier, 'rostapy:', 8);
+if ~is_ours && ~isempty(problem.stack) && isempty(strfind(problem.stack(1).file, mfilename()))
     text = sprintf(' (in %s, line %d)', problem.stack(1).name, problem.stack(1).line);
 end
 end

@@ -47,7 +47,9 @@ def _judge_optimum(call: Call, python: Struct, octave: Struct, rtol: float | Non
     rounding = objective.rounding(ours, complex(python[place]))
     excused = rounding / abs(ours) if 0 < abs(ours) < math.inf else 0.0
     precision = max(TOLERANCE, min(excused, MOST_ROUNDING if objective.is_relative else 0.5))
-    default = max(precision, _promised(call))
+    default = max(
+        precision, _promised(call), 0.0 if objective.is_polished else call.settings.boundary_tol
+    )
     tolerance = default if rtol is None else rtol
     is_zero = not objective.is_relative and abs(ours) <= rounding and abs(theirs) <= rounding
     difference = 0.0 if is_zero else _relative(ours, theirs)

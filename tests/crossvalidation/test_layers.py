@@ -42,7 +42,7 @@ def derivatives(problem, sample):
 def test_objective_gradient_and_hessian_agree(run_m, name):
     A, discrete_time, problem, _, z = case(name)
     t, y = problem.locate(z)
-    # Lanczos sums the Hessian over its own subspace only, which is enough for Newton's method.
+    # For large matrices the Hessian comes from a few conjugate gradient steps: it only steers.
     hessian_rtol = 1e-7 if problem.finds_least else 1e-4
     for stretch, slide in [(1.3, 0.2), (0.6, -0.5), (3.0, 0.9)]:
         sample = problem.sample(t * stretch, y + slide * t, 1e-15)

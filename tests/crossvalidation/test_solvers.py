@@ -72,7 +72,8 @@ def test_every_method_agrees_in_value_and_place(cross, name, method):
 
 
 @pytest.mark.parametrize(
-    ("method", "orientation"), [("restarts", "vertical"), ("backtracking", 0.7)]
+    ("method", "orientation"),
+    [("restarts", "vertical"), ("restarts", 0), ("restarts", -math.pi / 2), ("backtracking", 0.7)],
 )
 def test_turned_pairs_agree(cross, method, orientation):
     A, opts = shared("complex3_continuous")
@@ -122,6 +123,14 @@ def test_transient_growth_agrees(cross, name):
     assert_match(cross("transientGrowth", *shared(name)))
 
 
+def test_growth_of_beating_modes_agrees_to_the_boundary_tolerance(cross):
+    A = np.diag(np.exp([1j, 2.3j, 0.2j])) + np.triu(np.ones((3, 3)), 1)
+    report = cross("transientGrowth", A, discrete_time=True, boundary_tol=1e-2)
+    assert report.agree, report.message
+    assert report.tolerance == 1e-2
+    assert cross("transientGrowth", [[0, 3], [0, -1]]).tolerance == 1e-10
+
+
 @pytest.mark.parametrize(
     ("name", "method"),
     [(name, "bracket") for name in ("double_integrator", "diagonal15", "grcar8", "random_complex6")]
@@ -164,6 +173,12 @@ def test_spec_val_set_takes_every_form_of_its_arguments(cross):
     assert_match(cross("specValSet", A, B=[0, 1], E=[[2, 0], [0, 1]], epsilon=0.5))
     assert_match(cross("specValSet", A, [], [1, 0], [0.1, 0.2], [], 0.5))
     assert_match(cross("specValSet", A, epsilon=np.int64(0)))
+
+
+def test_a_set_without_perturbable_eigenvalues_is_empty_on_both_sides(cross):
+    report = cross("specValSet", -1, 0, 1, [], [], 0.1)
+    assert report.agree, report.message
+    assert report.octave.eta == -math.inf
 
 
 def test_an_abscissa_of_zero_agrees_to_rounding(cross):
