@@ -1,34 +1,26 @@
-"""The gain of a sweep from a second core, start-up included: ``python -m benchmarks.sweep``."""
+"""The gain of a sweep from a second core, start-up included."""
 
 from __future__ import annotations
 
-import statistics
-import time
+import argparse
+import functools
+from collections.abc import Iterator
 
 import numpy as np
 
 from rostapy import gallery, kreissConstantSweep
 
-COUNT, ORDER, ROUNDS, TARGET = 200, 50, 3, 1.6
+from .measure import Table, timed
+
+COUNT, ORDER, ROUNDS = 200, 50, 3
 
 
-def main() -> None:
+def tables(args: argparse.Namespace) -> Iterator[Table]:
     matrices = [gallery.randomNonnormal(ORDER, seed=seed) for seed in range(COUNT)]
-    ratios = []
+    table = Table("sweep", ["1 core, s", "2 cores, s", "ratio"])
     for _ in range(ROUNDS):
-        seconds, values = [], []
-        for workers in (1, 2):
-            began = time.perf_counter()
-            values.append(kreissConstantSweep(matrices, workers=workers))
-            seconds.append(time.perf_counter() - began)
-        np.testing.assert_array_equal(*values)
-        ratios.append(seconds[0] / seconds[1])
-        print(f"1 core {seconds[0]:.2f} s, 2 cores {seconds[1]:.2f} s, ratio {ratios[-1]:.2f}")
-    print(
-        f"{COUNT} matrices of order {ORDER}: {statistics.median(ratios):.2f} times faster on 2 "
-        f"cores (median of {ROUNDS}; target {TARGET})"
-    )
-
-
-if __name__ == "__main__":
-    main()
+        calls = (functools.partial(kreissConstantSweep, matrices, workers=k) for k in (1, 2))
+        (one, serial), (two, parallel) = map(timed, calls)
+        np.testing.assert_array_equal(serial, parallel)
+        table.add(one, two, one / two)
+    yield table

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from .._errors import Function
 from .._struct import Struct
 from .checks import Check
 
@@ -28,8 +30,32 @@ class Table:
     options: tuple[Option, ...]
     info: Mapping[str, str]
 
+    def lists_options(self, function: Function) -> Function:
+        """Decorator: put the options into the docstring, for `help` and for the manual."""
+        entries = {
+            f"``{each.name} = {[] if each.default is None else each.default!r}``": each.doc
+            for each in self.options
+        }
+        return with_notes(function, "The options, with their defaults:", entries)
+
+    def lists_info(self, function: Function) -> Function:
+        """Decorator: put the fields of `info` into the docstring."""
+        entries = {f"``{name}``": doc for name, doc in self.info.items()}
+        return with_notes(function, "The fields of ``info``:", entries)
+
     def make_info(self, **fields: Any) -> Struct:
         """Build `info`, refusing any field that is missing from the docs or from the call."""
         if fields.keys() != self.info.keys():
             raise KeyError(f"info of {self.function}: {fields.keys() ^ self.info.keys()}")
         return Struct({name: fields[name] for name in self.info})
+
+
+def with_notes(function: Function, title: str, entries: Mapping[str, str]) -> Function:
+    """Add a list of terms to a numpydoc docstring, as its Notes, ahead of its Examples."""
+    if function.__doc__:  # python -OO has none
+        summary, _, rest = function.__doc__.partition("\n")
+        before, heading, after = textwrap.dedent(rest).partition("Examples\n---")
+        terms = "".join(f"{term}\n    {text}\n" for term, text in entries.items())
+        notes = f"Notes\n-----\n{title}\n\n{terms}\n"
+        function.__doc__ = f"{summary}\n{before.rstrip()}\n\n{notes}{heading}{after}"
+    return function

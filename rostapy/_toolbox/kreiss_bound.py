@@ -42,6 +42,7 @@ def kreissConstantBound(
     A: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
 ) -> tuple[float, complex, Struct]: ...
 @public
+@BOUND.lists_info
 def kreissConstantBound(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any) -> Any:
     """A locally optimal lower bound on the Kreiss constant of a large sparse matrix.
 
@@ -103,6 +104,7 @@ def kreissConstantBound(A: Any, opts: Any = None, *, nargout: int = 1, **options
 
 
 @public
+@BOUND.lists_options
 def kreissConstantBoundOptions(opts: Any = None, **options: Any) -> Struct:
     """The options of `kreissConstantBound`: the defaults, or your own checked and filled in.
 

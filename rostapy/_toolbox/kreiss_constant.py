@@ -33,6 +33,7 @@ def kreissConstant(
     A: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
 ) -> tuple[float, complex, Struct]: ...
 @public
+@KREISS.lists_info
 def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any) -> Any:
     """The Kreiss constant of a matrix: its global value, with bounds.
 
@@ -100,6 +101,7 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
 
 
 @public
+@KREISS.lists_options
 def kreissConstantOptions(opts: Any = None, **options: Any) -> Struct:
     """The options of `kreissConstant`: the defaults, or your own checked and filled in.
 

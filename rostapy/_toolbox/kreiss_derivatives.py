@@ -109,6 +109,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
 
 
 @public
+@DERIVATIVES.lists_options
 def kreissConstantDerivativesOptions(opts: Any = None, **options: Any) -> Struct:
     """The options of `kreissConstantDerivatives`, which are those of `kreissConstant`.
 

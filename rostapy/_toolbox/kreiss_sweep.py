@@ -51,6 +51,7 @@ def kreissConstantSweep(
     matrices: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
 ) -> tuple[Array, Array, list[Struct]]: ...
 @public
+@SWEEP.lists_info
 def kreissConstantSweep(
     matrices: Any, opts: Any = None, *, nargout: int = 1, **options: Any
 ) -> Any:
@@ -113,6 +114,7 @@ def kreissConstantSweep(
 
 
 @public
+@SWEEP.lists_options
 def kreissConstantSweepOptions(opts: Any = None, **options: Any) -> Struct:
     """The options of `kreissConstantSweep`: the defaults, or your own checked and filled in.
 

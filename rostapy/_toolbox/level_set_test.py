@@ -30,6 +30,7 @@ def levelSetTest(
     A: Any, gamma: float, eta: float, opts: Any = ..., *, nargout: Literal[2], **options: Any
 ) -> tuple[Array, Struct]: ...
 @public
+@LEVEL_SET.lists_info
 def levelSetTest(
     A: Any, gamma: float, eta: float, opts: Any = None, *, nargout: int = 1, **options: Any
 ) -> Any:
@@ -118,6 +119,7 @@ def levelSetTest(
 
 
 @public
+@LEVEL_SET.lists_options
 def levelSetTestOptions(opts: Any = None, **options: Any) -> Struct:
     """The options of `levelSetTest`: the defaults, or your own checked and filled in.
 

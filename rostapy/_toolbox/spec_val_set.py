@@ -34,6 +34,7 @@ def specValSet(
     A: Any, *args: Any, nargout: Literal[3], **options: Any
 ) -> tuple[float, float, Struct]: ...
 @public
+@SPEC_VAL_SET.lists_info
 def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
     """The abscissa or radius of a pseudospectrum or of a spectral value set.
 
@@ -109,6 +110,7 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
 
 
 @public
+@SPEC_VAL_SET.lists_options
 def specValSetOptions(opts: Any = None, **options: Any) -> Struct:
     """The options of `specValSet`: the defaults, or your own checked and filled in.
 

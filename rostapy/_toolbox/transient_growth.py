@@ -35,6 +35,7 @@ def transientGrowth(
     A: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
 ) -> tuple[float, float, Struct]: ...
 @public
+@TRANSIENT.lists_info
 def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any) -> Any:
     """The largest norm that ``expm(t*A)``, or ``A^k``, ever reaches: its value, with bounds.
 
@@ -123,6 +124,7 @@ def solve(
 
 
 @public
+@TRANSIENT.lists_options
 def transientGrowthOptions(opts: Any = None, **options: Any) -> Struct:
     """The options of `transientGrowth`: the defaults, or your own checked and filled in.
 

@@ -27,6 +27,7 @@ def distanceToUncontrollability(
     A: Any, B: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
 ) -> tuple[float, complex, Struct]: ...
 @public
+@UNCONTROLLABILITY.lists_info
 def distanceToUncontrollability(
     A: Any, B: Any, opts: Any = None, *, nargout: int = 1, **options: Any
 ) -> Any:
@@ -80,6 +81,7 @@ def distanceToUncontrollability(
 
 
 @public
+@UNCONTROLLABILITY.lists_options
 def distanceToUncontrollabilityOptions(opts: Any = None, **options: Any) -> Struct:
     """The options of `distanceToUncontrollability`: the defaults, or yours checked and filled in.
 

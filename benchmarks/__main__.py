@@ -1,0 +1,31 @@
+"""Run benchmarks: ``python -m benchmarks [NAME ...] [--record]``."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import warnings
+
+from rostapy import RostapyWarning
+
+NAMES = ("speed", "paper", "agreement", "spec_val_set", "sweep", "large_sparse")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(NAMES)}; speed by default")
+    parser.add_argument("--record", action="store_true", help="rewrite the manual's tables")
+    parser.add_argument("--largest", type=int, default=2000, help="the largest order in speed")
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(NAMES):
+        parser.error(f"no benchmark {min(unknown)!r}")
+    warnings.simplefilter("ignore", RostapyWarning)  # the tables show every error and every bound
+    for name in args.names or NAMES[:1]:
+        for table in importlib.import_module(f"benchmarks.{name}").tables(args):
+            table.show()
+            if args.record:
+                table.record()
+
+
+if __name__ == "__main__":
+    main()

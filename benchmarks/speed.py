@@ -1,0 +1,163 @@
+"""`kreissConstant` with its default settings, beside the floor and the other ways to K."""
+
+from __future__ import annotations
+
+import argparse
+import functools
+import math
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from rostapy import gallery, kreissConstant
+from tests.cases import STRICTLY_STABLE, kreiss_case
+
+from . import baselines
+from .measure import Table, domain, in_fresh_process, peak_megabytes, short, timed, unit
+
+ORDERS = (10, 20, 50, 100, 200, 500, 1000, 2000)
+# Beyond these orders the other ways take minutes.
+LARGEST_COMPARED, LARGEST_RESTARTS = 200, 20
+NOT_RUN = (math.nan, math.nan)
+
+
+@dataclass(frozen=True)
+class Row:
+    """Each pair is seconds and K."""
+
+    name: str
+    n: int
+    unit: float
+    ours: tuple[float, float]
+    others: dict[str, tuple[float, float]]
+    megabytes: float
+
+    def gain(self, other: str) -> float:
+        return self.others[other][0] / self.ours[0]
+
+
+def tables(args: argparse.Namespace) -> Iterator[Table]:
+    header = ["matrix", "n", "unit", "rostapy", "units", "grid", "epsilon search"]
+    beside = Table("side_by_side", [*header, "restarts", "restarts, Octave"])
+    scaling = Table("scaling", ["n", "time", "unit, s", "rostapy, s", "units", "lines", "MB"])
+    rows = []
+    for name, A, discrete, exact in _inputs(args.largest):
+        n, is_random = len(A), name.startswith("random")
+        measure = functools.partial(in_fresh_process, _ours) if n > LARGEST_COMPARED else _ours
+        seconds, K, info, megabytes = measure(A, discrete)
+        floor = unit(n, np.iscomplexobj(A))
+        rows.append(Row(name, n, floor, (seconds, K), _others(A, discrete), megabytes))
+        if is_random and n >= LARGEST_COMPARED:
+            memory = megabytes if n > LARGEST_COMPARED else math.nan
+            scaling.add(
+                n, domain(discrete), floor, seconds, seconds / floor, info.eig_count, memory
+            )
+        if n <= LARGEST_COMPARED:
+            error = f"{abs(K / exact - 1):.0e}" if exact else f"<{info.upper / info.lower - 1:.0e}"
+            others = (_cell(*pair, exact or K) for pair in rows[-1].others.values())
+            beside.add(name, n, floor, f"{short(seconds)} ({error})", seconds / floor, *others)
+    yield from (beside, scaling, _targets(rows))
+
+
+def _inputs(largest: int) -> Iterator[tuple[str, np.ndarray, bool, float | None]]:
+    """Each with its reference value, if it has one."""
+    yield "paper, continuous", gallery.paperContinuous(), False, 129186.70700584521
+    yield "paper, discrete", gallery.paperDiscrete(), True, 1.8950133909057945
+    yield "Grcar", 0.4 * gallery.grcar(50), True, 541.5661080931392
+    yield "Orr-Sommerfeld", gallery.orrSommerfeld(60), False, None
+    for name, (A, _, case) in _reference_cases().items():
+        if case.get("public") and case["K"] > 1:
+            A = A.toarray() if hasattr(A, "toarray") else A
+            yield name.replace("_", " "), A, case["discrete_time"], case["K"]
+    for n in ORDERS:
+        for discrete in (False, True) if n <= largest else ():
+            yield (
+                f"random, {domain(discrete)}",
+                gallery.randomNonnormal(n, discrete),
+                discrete,
+                None,
+            )
+
+
+def _reference_cases() -> dict[str, tuple]:
+    cases = {}
+    for name in STRICTLY_STABLE:
+        try:
+            cases[name] = kreiss_case(name)
+        except pytest.skip.Exception as absent:
+            print(f"left out: {absent}", file=sys.stderr)
+    return cases
+
+
+def _ours(A: np.ndarray, discrete: bool) -> tuple:
+    seconds, (K, _, info) = timed(lambda: kreissConstant(A, discrete_time=discrete, nargout=3))
+    if not info.certified:
+        raise AssertionError(info.message)
+    return seconds, K, info, peak_megabytes()
+
+
+def _others(A: np.ndarray, discrete: bool) -> dict[str, tuple[float, float]]:
+    found = dict.fromkeys(("grid", "search", "restarts", "octave"), NOT_RUN)
+    if len(A) <= LARGEST_COMPARED:
+        found["grid"] = timed(lambda: baselines.grid(A, discrete))
+        found["search"] = timed(lambda: baselines.epsilon_search(A, discrete))
+    if len(A) <= LARGEST_RESTARTS:
+        found["restarts"] = timed(
+            lambda: kreissConstant(A, discrete_time=discrete, method="restarts")
+        )
+        found["octave"] = baselines.restarts_in_octave(A, discrete)
+    return found
+
+
+def _cell(seconds: float, K: float, exact: float) -> str:
+    return "" if math.isnan(seconds) else f"{short(seconds)} ({abs(K / exact - 1):.0e})"
+
+
+def _targets(rows: list[Row]) -> Table:
+    table = Table("targets", ["measure", "target", "measured"])
+
+    def span(values: list[float]) -> str:
+        known = [value for value in values if not math.isnan(value)]
+        return f"{short(min(known))} to {short(max(known))}" if known else "not run"
+
+    large = [row.ours[0] / row.unit for row in rows if row.n in (500, 1000)]
+    table.add("units at n = 500 and 1000", "at most 15", span(large))
+    gains = [row.gain("grid") for row in rows if 50 <= row.n <= 100]
+    table.add("times faster than the grid, n = 50 to 100", "5", span(gains))
+    table.add("the same, median over n = 2 to 10", "1", _small_orders())
+    for n, target in ((10, "10"), (20, "300")):
+        gains = [row.gain("octave") for row in rows if row.n == n]
+        table.add(f"times faster than restarts in Octave, n = {n}", target, span(gains))
+    counts = [
+        kreissConstant(A, opts, nargout=3)[2].eig_count
+        for A, opts, _ in _reference_cases().values()
+    ]
+    table.add("eigenproblems a reference case, median", "at most 20", statistics.median(counts))
+    table.add("the same, most", "at most 100", max(counts))
+    table.add("peak memory, MB", "under 1500", max(row.megabytes for row in rows))
+    ratio = _import_time("rostapy") / _import_time("scipy.linalg")
+    table.add("import time over that of scipy.linalg", "at most 1.3", ratio)
+    return table
+
+
+def _small_orders() -> float:
+    gains = []
+    for n in range(2, 11):
+        for discrete in (False, True):
+            A = gallery.randomNonnormal(n, discrete, seed=1)
+            ours = timed(functools.partial(kreissConstant, A, discrete_time=discrete))[0]
+            gains.append(timed(functools.partial(baselines.grid, A, discrete))[0] / ours)
+    return statistics.median(gains)
+
+
+def _import_time(module: str) -> float:
+    program = (
+        f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
+    )
+    runs = (subprocess.check_output([sys.executable, "-c", program]) for _ in range(15))
+    return min(map(float, runs))
