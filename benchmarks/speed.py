@@ -5,9 +5,11 @@ from __future__ import annotations
 import argparse
 import functools
 import math
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -140,8 +142,11 @@ def _targets(rows: list[Row]) -> Table:
     table.add("eigenproblems a reference case, median", "at most 20", statistics.median(counts))
     table.add("the same, most", "at most 100", max(counts))
     table.add("peak memory, MB", "under 1500", max(row.megabytes for row in rows))
-    ratio = _import_time("rostapy") / _import_time("scipy.linalg")
-    table.add("import time over that of scipy.linalg", "at most 1.3", ratio)
+    base = _import_time("import scipy.linalg")
+    for statement in ("import rostapy", "from rostapy import kreissConstant"):
+        table.add(
+            f"{statement}, over import scipy.linalg", "at most 1.3", _import_time(statement) / base
+        )
     return table
 
 
@@ -155,9 +160,12 @@ def _small_orders() -> float:
     return statistics.median(gains)
 
 
-def _import_time(module: str) -> float:
-    program = (
-        f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
-    )
-    runs = (subprocess.check_output([sys.executable, "-c", program]) for _ in range(15))
+def _import_time(statement: str) -> float:
+    """With compiled bytecode, as an installed package has."""
+    program = f"import time; t = time.perf_counter(); {statement}; print(time.perf_counter() - t)"
+    with tempfile.TemporaryDirectory() as cache:
+        env = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        runs = [
+            subprocess.check_output([sys.executable, "-c", program], env=env) for _ in range(15)
+        ]
     return min(map(float, runs))

@@ -1,22 +1,35 @@
-"""The Kreiss constant of a matrix, with bounds, behind MATLAB-shaped calls."""
+"""The Kreiss constant of a matrix, with bounds, behind MATLAB-shaped calls.
 
-from . import gallery
-from ._crossvalidation import crossValidate
+Start with `kreissConstant`. Each function is loaded when it is first used.
+"""
+
+from __future__ import annotations as _annotations
+
+import importlib as _importlib
+import typing as _typing
+
 from ._errors import RostapyError, RostapyWarning
-from ._files import loadMatrix
-from ._plotting import plotKreiss
 from ._struct import Struct
-from ._toolbox.kreiss_bound import kreissConstantBound, kreissConstantBoundOptions
-from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
-from ._toolbox.kreiss_derivatives import kreissConstantDerivatives, kreissConstantDerivativesOptions
-from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
-from ._toolbox.level_set_test import levelSetTest, levelSetTestOptions
-from ._toolbox.spec_val_set import specValSet, specValSetOptions
-from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
-from ._toolbox.uncontrollability import (
-    distanceToUncontrollability,
-    distanceToUncontrollabilityOptions,
-)
+
+if _typing.TYPE_CHECKING:
+    from . import gallery
+    from ._crossvalidation import crossValidate
+    from ._files import loadMatrix
+    from ._plotting import plotKreiss
+    from ._toolbox.kreiss_bound import kreissConstantBound, kreissConstantBoundOptions
+    from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
+    from ._toolbox.kreiss_derivatives import (
+        kreissConstantDerivatives,
+        kreissConstantDerivativesOptions,
+    )
+    from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
+    from ._toolbox.level_set_test import levelSetTest, levelSetTestOptions
+    from ._toolbox.spec_val_set import specValSet, specValSetOptions
+    from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
+    from ._toolbox.uncontrollability import (
+        distanceToUncontrollability,
+        distanceToUncontrollabilityOptions,
+    )
 
 __version__ = "0.1.0"
 
@@ -45,3 +58,33 @@ __all__ = [
     "transientGrowth",
     "transientGrowthOptions",
 ]
+
+# Where each function lives, with its ...Options companion.
+_HOMES = {
+    "crossValidate": "_crossvalidation",
+    "distanceToUncontrollability": "_toolbox.uncontrollability",
+    "kreissConstant": "_toolbox.kreiss_constant",
+    "kreissConstantBound": "_toolbox.kreiss_bound",
+    "kreissConstantDerivatives": "_toolbox.kreiss_derivatives",
+    "kreissConstantSweep": "_toolbox.kreiss_sweep",
+    "levelSetTest": "_toolbox.level_set_test",
+    "loadMatrix": "_files",
+    "plotKreiss": "_plotting",
+    "specValSet": "_toolbox.spec_val_set",
+    "transientGrowth": "_toolbox.transient_growth",
+}
+
+if not _typing.TYPE_CHECKING:  # a type checker would take any misspelt name for a lazy one
+
+    def __getattr__(name: str) -> _typing.Any:
+        if name not in __all__:
+            raise AttributeError(f"module 'rostapy' has no attribute {name!r}")
+        if name == "gallery":
+            return _importlib.import_module(".gallery", __name__)
+        home = _importlib.import_module("." + _HOMES[name.removesuffix("Options")], __name__)
+        globals()[name] = getattr(home, name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *globals()})

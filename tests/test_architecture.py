@@ -67,7 +67,8 @@ def test_the_public_surface_is_what_was_promised():
     others = ["RostapyError", "RostapyWarning", "Struct", "gallery"]
     others += ["crossValidate", "loadMatrix", "plotKreiss"]
     promised = {*solvers, *(name + "Options" for name in solvers), *others}
-    assert set(rostapy.__all__) == promised == {n for n in vars(rostapy) if not n.startswith("_")}
+    assert set(rostapy.__all__) == promised == {n for n in dir(rostapy) if not n.startswith("_")}
+    assert all(getattr(rostapy, name).__name__.endswith(name) for name in promised)
 
 
 def test_every_gallery_function_is_listed():
@@ -83,7 +84,9 @@ def test_every_package_is_shipped():
     assert found <= set(settings["options"]["packages"].split())
 
 
-@pytest.mark.parametrize("work", ["pass", "rostapy.kreissConstant([[-1, 10], [0, -1]])"])
+@pytest.mark.parametrize(
+    "work", ["from rostapy import *", "rostapy.kreissConstant([[-1, 10], [0, -1]])"]
+)
 def test_heavy_libraries_are_imported_late(work):
     program = f"import sys, rostapy; {work}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()

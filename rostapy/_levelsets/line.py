@@ -23,10 +23,10 @@ from .._problems.problem import Problem, Sample
 
 # Rounding of relative size nu splits a tangent crossing by sqrt(nu) widths of its dip. Dips this
 # many times wider than the local length are still caught.
-WIDEST_DIP = 1e3
+WIDEST_DIP, ORDINARY_DIP = 1e3, 5.0
 # Below this, the square of the rounding cannot matter, and no finer estimate is made.
 PLAIN_ROUNDING = 1e-7
-# Threads pay from about this many (order / 100)^3 in all, which is two milliseconds.
+# Work is counted in eigenproblems of order 100. Threads pay from about one, two milliseconds.
 LEAST_THREADED_WORK = 1.0
 # One job holds at most this much, so that time limits and Ctrl-C are heeded.
 MOST_WORK_A_JOB = 60.0
@@ -77,10 +77,15 @@ def line_spectra(
             yield from spectra
 
 
-def axis_tolerance(problem: Problem, t: float, level: float) -> float:
-    """How far from the axis rounding can push the eigenvalues of a barely crossed level."""
-    rounding = min(problem.rounding(t, level), 1.0)
-    return WIDEST_DIP * math.sqrt(rounding) * problem.length(t, level) / problem.geometry.speed(t)
+def axis_tolerance(problem: Problem, t: float, level: float, balanced: float = math.inf) -> float:
+    """How far from the axis rounding can push the eigenvalues of a barely crossed level.
+
+    `balanced` is a finer estimate of the rounding, from one dip. Another dip may be worse off, so
+    the plain estimate is still allowed for in dips of ordinary width.
+    """
+    plain = math.sqrt(min(problem.rounding(t, level), 1.0))
+    widths = max(WIDEST_DIP * min(plain, math.sqrt(balanced)), ORDINARY_DIP * plain)
+    return widths * problem.length(t, level) / problem.geometry.speed(t)
 
 
 def probes(problem: Problem, crossings: Array) -> Array:

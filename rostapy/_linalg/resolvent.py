@@ -170,6 +170,11 @@ class SchurResolvent(DenseResolvent):
             z, triplet, curvature, rounding, refine=rounding > accuracy * triplet.sigma
         )
 
+    def floor(self, z: complex, accuracy: float) -> float:
+        """sigma alone, less its estimated error."""
+        triplet, rounding = self._triplet(z, accuracy, None)
+        return triplet.sigma * (1 - triplet.error) - rounding
+
     def estimates(self, points: Array) -> Array:
         T, right = self._schur.T, self._schur.right
         flipped = T.conj().T[::-1, ::-1].copy()

@@ -12,8 +12,10 @@ import itertools
 import math
 
 from .._levelsets.line import axis_tolerance, line_spectra
+from .._linalg.axis import AxisSpectrum
 from .._problems.lens import Lens
 from .._problems.problem import Problem, Sample
+from .band import Band, band_around
 from .lines import Line, line_noise, lower_point
 from .planner import NEAR_BEST, FoundLower, Planner, strip_bound
 from .run import Run
@@ -37,6 +39,7 @@ class Bracket(Search):
         self.most_estimates: float = MOST_ESTIMATES
         self._lines: list[Line] = []
         self._estimates = 0
+        self._tries_band = True
         self._goal = math.inf
 
     def floor(self) -> float:
@@ -97,8 +100,14 @@ class Bracket(Search):
 
     def _verify(self, planner: Planner) -> bool:
         """Test the planned lines, wave by wave; True if one failed and a new plan is needed."""
+        run = self.run
         pending = [line for line in self._lines if not line.verified and line.floor > 0]
-        self.run.expected = self.run.iters + len(pending)
+        run.expected = run.iters + len(pending)
+        if self.best and self._tries_band and run.expected <= run.maxit:
+            band = band_around(self.problem, self.best, pending, run.check_time)
+            if band:
+                inside = {line.t for line in band.lines}
+                return not self._test([x for x in pending if x.t not in inside], planner, band)
         return not all(self._test(wave, planner) for wave in self._waves(pending))
 
     def _waves(self, pending: list[Line]) -> list[list[Line]]:
@@ -110,38 +119,50 @@ class Bracket(Search):
         first = plain[:1] + plain[inner + 1 :]
         return [wave for wave in (lensed[:1], first, lensed[1:] + plain[1 : inner + 1]) if wave]
 
-    def _test(self, wave: list[Line], planner: Planner) -> bool:
-        """Verify a wave of lines; True if all of them held."""
-        problem, run = self.problem, self.run
+    def _test(self, wave: list[Line], planner: Planner, band: Band | None = None) -> bool:
+        """Verify a wave of lines, and a band with it; True if all of them held."""
+        run = self.run
         run.check()
         allowed = wave[: int(min(len(wave), run.maxit - run.iters))]
-        tests = [line.test(problem) for line in allowed]
-        lows = []
+        tests = (band.tests if band else []) + [line.test(self.problem) for line in allowed]
         with contextlib.closing(line_spectra(tests, run.workers, run.executor)) as spectra:
+            lows = self._judge_band(band, [next(spectra), next(spectra)]) if band else []
             for line, spectrum in zip(allowed, spectra, strict=True):
-                run.iters += 1
-                run.counts.eigenproblems += 1
-                if line.lens:
-                    lower = None
-                    tolerance = axis_tolerance(problem, line.t, line.level)
-                    line.verified = line.lens.is_clear(line.low, line.level, spectrum, tolerance)
-                elif lower := lower_point(problem, line, spectrum):
-                    lows.append(lower)
-                    self.hints.append((lower.t, lower.y))
-                else:
-                    line.verified = True
-                self._record(line, "verified" if line.verified else "crossed")
+                lows += self._judge(line, spectrum)
                 run.check_time()
-        if all(line.verified for line in wave):
+        if all(line.verified for line in wave + (band.lines if band else [])):
             return True
-        if any(line.lens and not line.verified for line in allowed):
-            self.lens = self.lens.narrower() if self.lens else None
         self._replace_failed(allowed, lows, planner)
         return False
 
+    def _judge(self, line: Line, spectrum: AxisSpectrum) -> list[Sample]:
+        """Settle one line; the list holds the point that undercuts it, if there is one."""
+        self.run.counts.eigenproblems += 1
+        lower = None
+        if line.lens:
+            tolerance = axis_tolerance(self.problem, line.t, line.level)
+            line.verified = line.lens.is_clear(line.low, line.level, spectrum, tolerance)
+        else:
+            lower = lower_point(self.problem, line, spectrum)
+            line.verified = lower is None
+        self._record(line, "verified" if line.verified else "crossed")
+        return [lower] if lower else []
+
+    def _judge_band(self, band: Band, spectra: list[AxisSpectrum]) -> list[Sample]:
+        self.run.counts.eigenproblems += len(spectra)
+        lows = band.verify(spectra)
+        self._tries_band = lows is not None
+        for line in band.lines:
+            if line.verified:
+                self._record(line, "verified in the band")
+        return lows or []
+
     def _replace_failed(self, tested: list[Line], lows: list[Sample], planner: Planner) -> None:
-        failed = {line.t for line in tested if not line.verified}
+        failed = {line.t for line in tested if not line.verified} | {low.t for low in lows}
         stale = any(line.lens and line.t in failed for line in tested)
+        if stale and self.lens:
+            self.lens = self.lens.narrower()
+        self.hints += [(low.t, low.y) for low in lows]
         self._lines = [
             line
             for line in self._lines
@@ -151,6 +172,7 @@ class Bracket(Search):
             self._lines.append(planner.line_through(low))
 
     def _record(self, line: Line, outcome: str) -> None:
+        self.run.iters += 1
         weight = self.problem.weight(line.t)
         gamma = self.problem.external_level(line.level / weight) if weight else math.nan
         self.run.record_point("line", outcome, self.problem, line.low, gamma=gamma)

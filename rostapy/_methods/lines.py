@@ -86,7 +86,8 @@ def lower_point(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Sample 
 
 def _places(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Array:
     geometry, low = problem.geometry, line.low
-    crossings = spectrum.near_axis(axis_tolerance(problem, line.t, line.level))
+    balanced = pencil_rounding(problem, low) * low.sigma / line.level
+    crossings = spectrum.near_axis(axis_tolerance(problem, line.t, line.level, balanced))
     if len(crossings) and not spectrum.unpaired.any():
         reach = SAME_DIP * min(dip_width(problem, low), low.length / geometry.speed(line.t))
         if all(geometry.separation(problem.fold(y), low.y) <= reach for y in crossings):

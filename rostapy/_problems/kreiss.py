@@ -103,6 +103,12 @@ class KreissProblem(Problem):
         self.counts.singular_values += len(points)
         return self.resolvent.screen(points, level)
 
+    def sigma_floor(self, z: complex, accuracy: float) -> float:
+        if not isinstance(self.resolvent, SchurResolvent):
+            return super().sigma_floor(z, accuracy)
+        self.counts.singular_values += 1
+        return self.resolvent.floor(z, accuracy)
+
     def estimates(self, points: Array) -> Array:
         """Rough sigma at many points."""
         self.counts.singular_values += len(points)

@@ -139,6 +139,12 @@ class Problem(ABC):
         """A, or a matrix as good for nominating lines, whose pair pencil is regular."""
         return self.A
 
+    def sigma_floor(self, z: complex, accuracy: float) -> float:
+        """sigma at one point, less its estimated error."""
+        self.counts.singular_values += 1
+        found = self.singular(z, accuracy, None)
+        return found.sigma * (1 - found.noise)
+
     def nominating_length(self, t: float, gamma: float) -> float:
         """The scale on which an eigenvalue t of a 2D test at gamma counts as nearly real."""
         return self.length(t, gamma)
