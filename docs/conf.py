@@ -36,7 +36,9 @@ doctest_global_setup = f"import matplotlib; matplotlib.use('agg'); lacks_octave 
 
 def _without_octave_examples(app, what, name, obj, options, lines):
     if lacks_octave and name == "rostapy.crossValidate":
-        lines[:] = [f"{line}  # doctest: +SKIP" if line.startswith(">>>") else line for line in lines]
+        lines[:] = [
+            f"{line}  # doctest: +SKIP" if line.startswith(">>>") else line for line in lines
+        ]
 
 
 def setup(app):

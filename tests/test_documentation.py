@@ -39,7 +39,10 @@ def explained(function):
 def test_every_argument_and_the_outputs_are_described(function):
     doc = FunctionDoc(function)
     described = {
-        name.strip(" *\\") for entry in doc["Parameters"] if entry.desc for name in entry.name.split(",")
+        name.strip(" *\\")
+        for entry in doc["Parameters"]
+        if entry.desc
+        for name in entry.name.split(",")
     }
     assert set(inspect.signature(function).parameters) - {"args"} <= described
     assert doc["Returns"]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import InputTypeError, MissingFileError, public
 from .._options import checked_argument, checks
+from .._options.table import lists_fields
 from .._struct import Struct
 from .._toolbox.recorded_warnings import recorded_warnings
 from .solvers import Call, bind
@@ -37,6 +38,7 @@ REPORT_FIELDS = {
 
 
 @public
+@lists_fields("The fields of the report:", REPORT_FIELDS)
 def crossValidate(
     name: str,
     *args: Any,
@@ -79,8 +81,7 @@ def crossValidate(
     Returns
     -------
     Struct
-        The report: ``agree``, ``verdict``, ``message``, both sides' outputs as ``python`` and
-        ``octave``, and their ``difference`` beside the ``tolerance``. A mismatch is no error.
+        The report. A mismatch is no error.
 
     Raises
     ------

@@ -12,10 +12,10 @@ import scipy.linalg
 from .._linalg.types import EPS
 from .._problems.problem import Sample
 from .._problems.uncontrollability import UncontrollabilityProblem
-from .bracket import Bracket, PlanTooLong
+from .bracket.search import Bracket, PlanTooLong
 from .newton import SEARCH_ACCURACY, minimize
-from .pair_searches import Halving, PairSearch, Restarts, Trisection
-from .pair_test import PairTester
+from .pairs.searches import Halving, PairSearch, Restarts, Trisection
+from .pairs.tester import PairTester
 from .run import CONVERGED, Outcome, Run
 from .search import Search
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,12 +36,11 @@ class Table:
             f"``{each.name} = {[] if each.default is None else each.default!r}``": each.doc
             for each in self.options
         }
-        return with_notes(function, "The options, with their defaults:", entries)
+        return _with_notes(function, "The options, with their defaults:", entries)
 
     def lists_info(self, function: Function) -> Function:
         """Decorator: put the fields of `info` into the docstring."""
-        entries = {f"``{name}``": doc for name, doc in self.info.items()}
-        return with_notes(function, "The fields of ``info``:", entries)
+        return lists_fields("The fields of ``info``:", self.info)(function)
 
     def make_info(self, **fields: Any) -> Struct:
         """Build `info`, refusing any field that is missing from the docs or from the call."""
@@ -50,7 +49,13 @@ class Table:
         return Struct({name: fields[name] for name in self.info})
 
 
-def with_notes(function: Function, title: str, entries: Mapping[str, str]) -> Function:
+def lists_fields(title: str, fields: Mapping[str, str]) -> Callable[[Function], Function]:
+    """Decorator: put the fields of a struct into the docstring."""
+    entries = {f"``{name}``": doc for name, doc in fields.items()}
+    return lambda function: _with_notes(function, title, entries)
+
+
+def _with_notes(function: Function, title: str, entries: Mapping[str, str]) -> Function:
     """Add a list of terms to a numpydoc docstring, as its Notes, ahead of its Examples."""
     if function.__doc__:  # python -OO has none
         summary, _, rest = function.__doc__.partition("\n")

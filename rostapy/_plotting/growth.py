@@ -6,8 +6,8 @@ import math
 from typing import TYPE_CHECKING
 
 from .._linalg.standard_form import StandardForm
+from .._methods.growth.peak import transient_growth
 from .._methods.run import Run
-from .._methods.transient import transient_growth
 from .._problems.geometry import geometry_of
 from .canvas import ACCENT, CURVE, add_legend, mark_top
 

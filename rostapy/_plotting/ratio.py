@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._linalg.types import Array
-from .._methods.criss_cross import CrissCross
+from .._methods.criss_cross.search import CrissCross
 from .._methods.run import Run
 from .._problems.problem import Counts
 from .._problems.value_set import Pseudospectrum

@@ -11,7 +11,7 @@ from .._errors import InputError, InputTypeError, public
 from .._linalg.sparse_factors import factor_weight, require_invertible
 from .._linalg.sparse_pencil import CallbackPencil, Pencil, SparsePencil
 from .._linalg.sparse_resolvent import Resolvent
-from .._methods.bound_search import kreiss_bound
+from .._methods.bound.search import kreiss_bound
 from .._methods.run import CONVERGED, UNSTABLE
 from .._options import BOUND, companion, resolve
 from .._options.bound import SEARCH_INFO

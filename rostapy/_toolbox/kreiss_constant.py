@@ -7,9 +7,9 @@ from typing import Any, Literal, overload
 
 from .._errors import public
 from .._linalg.standard_form import StandardForm
-from .._methods.kreiss import Method, kreiss_constant
-from .._methods.kreiss_bracket import begin_bracket
-from .._methods.kreiss_pairs import begin_pairs
+from .._methods.kreiss.by_lines import begin_bracket
+from .._methods.kreiss.by_pairs import begin_pairs
+from .._methods.kreiss.solver import Method, kreiss_constant
 from .._methods.run import UNSTABLE
 from .._options import KREISS, companion, resolve
 from .._problems.geometry import geometry_of

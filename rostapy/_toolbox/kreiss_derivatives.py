@@ -17,7 +17,7 @@ from .._errors import InputError, RostapyError, public, warn
 from .._linalg.parallel import single_blas_thread
 from .._linalg.standard_form import StandardForm
 from .._linalg.types import Array
-from .._methods.derivatives import Derivatives, derivatives
+from .._methods.kreiss.derivatives import Derivatives, derivatives
 from .._options import DERIVATIVES, companion, resolve
 from .._problems.geometry import geometry_of
 from .._struct import Struct

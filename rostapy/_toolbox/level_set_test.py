@@ -9,7 +9,7 @@ from .._errors import public, warn
 from .._levelsets.pairs import fixed_pairs, variable_pairs
 from .._linalg.parallel import single_blas_thread
 from .._linalg.types import Array
-from .._methods.level_set import LevelSet, level_set
+from .._methods.kreiss.level_set import LevelSet, level_set
 from .._methods.run import CONVERGED, ROUNDING
 from .._options import LEVEL_SET, checked_argument, checks, companion, resolve
 from .._problems.geometry import geometry_of

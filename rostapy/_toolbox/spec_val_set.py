@@ -10,8 +10,8 @@ import numpy as np
 from .._errors import InputError, InputTypeError, public, warn
 from .._linalg.parallel import single_blas_thread
 from .._linalg.types import Array
-from .._methods.criss_cross import NOTHING, CrissCross, Extreme
-from .._methods.outward import Steps
+from .._methods.criss_cross.outward import Steps
+from .._methods.criss_cross.search import NOTHING, CrissCross, Extreme
 from .._methods.run import CONVERGED, Run
 from .._options import SPEC_VAL_SET, checked_argument, companion, resolve
 from .._options.checks import Unfit, is_empty, real

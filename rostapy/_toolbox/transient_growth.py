@@ -10,8 +10,8 @@ from .._errors import public, warn
 from .._linalg.parallel import single_blas_thread
 from .._linalg.standard_form import StandardForm
 from .._linalg.types import Array
+from .._methods.growth.peak import transient_growth
 from .._methods.run import UNSTABLE, Run
-from .._methods.transient import transient_growth
 from .._options import TRANSIENT, companion, resolve
 from .._problems.geometry import geometry_of
 from .._struct import Struct

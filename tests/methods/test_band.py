@@ -6,7 +6,7 @@ import scipy.linalg
 
 from rostapy import gallery, kreissConstant
 from rostapy._levelsets.line import line_spectra
-from rostapy._methods.band import Band
+from rostapy._methods.bracket.band import Band
 from rostapy._methods.lines import Line
 from rostapy._problems.geometry import geometry_of
 from rostapy._problems.kreiss import KreissProblem
@@ -18,9 +18,9 @@ from tests.random_systems import stable_matrix, unitary
 @pytest.mark.parametrize("discrete", [False, True])
 def test_the_band_saves_eigenproblems_and_changes_nothing_else(discrete, is_complex, monkeypatch):
     A = stable_matrix(4, discrete, 30, is_complex)
-    monkeypatch.setattr("rostapy._methods.band.VALUES_AN_ORDER", 0)
+    monkeypatch.setattr("rostapy._methods.bracket.band.VALUES_AN_ORDER", 0)
     K, z, plain = kreissConstant(A, discrete_time=discrete, nargout=3)
-    monkeypatch.setattr("rostapy._methods.band.VALUES_AN_ORDER", 100)
+    monkeypatch.setattr("rostapy._methods.bracket.band.VALUES_AN_ORDER", 100)
     *same, info = kreissConstant(A, discrete_time=discrete, nargout=3)
     assert same == [K, z] and info.upper == plain.upper and info.eig_count <= plain.eig_count - 3
 

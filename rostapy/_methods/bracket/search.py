@@ -11,15 +11,15 @@ import contextlib
 import itertools
 import math
 
-from .._levelsets.line import axis_tolerance, line_spectra
-from .._linalg.axis import AxisSpectrum
-from .._problems.lens import Lens
-from .._problems.problem import Problem, Sample
+from ..._levelsets.line import axis_tolerance, line_spectra
+from ..._linalg.axis import AxisSpectrum
+from ..._problems.lens import Lens
+from ..._problems.problem import Problem, Sample
+from ..lines import Line, line_noise, lower_point
+from ..run import Run
+from ..search import Search
 from .band import Band, band_around
-from .lines import Line, line_noise, lower_point
 from .planner import NEAR_BEST, FoundLower, Planner, strip_bound
-from .run import Run
-from .search import Search
 
 # Estimates cost little beside eigenproblems, but a plan needing this many is not worth finishing.
 MOST_ESTIMATES = 20000

@@ -17,15 +17,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
-from .._linalg.types import EPS, Array
-from .._problems.poles import is_pole
-from .._problems.problem import Sample
-from .._problems.value_set import Pseudospectrum, ValueSet
-from .lines import MOST_DIPS, NEAR_LEVEL
-from .newton import SEARCH_ACCURACY, minimize_on_line
+from ..._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
+from ..._linalg.types import EPS, Array
+from ..._problems.poles import is_pole
+from ..._problems.problem import Sample
+from ..._problems.value_set import Pseudospectrum, ValueSet
+from ..lines import MOST_DIPS, NEAR_LEVEL
+from ..newton import SEARCH_ACCURACY, minimize_on_line
+from ..run import CONVERGED, OUT_OF_BUDGET, ROUNDING, Run
 from .outward import Steps, Tip, climb
-from .run import CONVERGED, OUT_OF_BUDGET, ROUNDING, Run
 
 # From this order on, a look along the line costs much less than the test that it may save.
 LOOK_ORDER = 60

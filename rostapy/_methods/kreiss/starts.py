@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._linalg.types import Array
-from .._problems.kreiss import KreissProblem
-from .newton import SEARCH_ACCURACY
-from .search import Search
+from ..._linalg.types import Array
+from ..._problems.kreiss import KreissProblem
+from ..newton import SEARCH_ACCURACY
+from ..search import Search
 
 # Rows of the scan are this factor apart in t, where there are not too many of them.
 ROW_RATIO = 5.0

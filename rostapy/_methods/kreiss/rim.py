@@ -12,11 +12,11 @@ import math
 
 import numpy as np
 
-from .._linalg.basics import norm
-from .._linalg.types import EPS
-from .._problems.kreiss import KreissProblem, Rim
-from .._problems.stability import Mode
-from .lines import floor_of_line
+from ..._linalg.basics import norm
+from ..._linalg.types import EPS
+from ..._problems.kreiss import KreissProblem, Rim
+from ..._problems.stability import Mode
+from ..lines import floor_of_line
 
 
 def rim_of(problem: KreissProblem, modes: tuple[Mode, ...]) -> Rim:

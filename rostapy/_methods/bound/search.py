@@ -16,16 +16,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._linalg.sparse_pencil import SparsePencil
-from .._linalg.sparse_resolvent import Resolvent
-from .._linalg.types import EPS
-from .._problems.geometry import Geometry
-from .._problems.problem import Sample
-from .._problems.sparse_kreiss import SparseKreissProblem, Witness, pole
-from .bound_instability import Unstable, chase, check_exposed
-from .bound_projection import Projection, suggestions
-from .newton import SEARCH_ACCURACY, minimize
-from .run import CONVERGED, NOWHERE, OUT_OF_BUDGET, ROUNDING, UNSTABLE, Event, Outcome, Run
+from ..._linalg.sparse_pencil import SparsePencil
+from ..._linalg.sparse_resolvent import Resolvent
+from ..._linalg.types import EPS
+from ..._problems.geometry import Geometry
+from ..._problems.problem import Sample
+from ..._problems.sparse_kreiss import SparseKreissProblem, Witness, pole
+from ..newton import SEARCH_ACCURACY, minimize
+from ..run import CONVERGED, NOWHERE, OUT_OF_BUDGET, ROUNDING, UNSTABLE, Event, Outcome, Run
+from .instability import Unstable, chase, check_exposed
+from .projection import Projection, suggestions
 
 # The constants of the search are empirical. None of them bears on the truth of the bound.
 RUNG_RATIO = 6.0

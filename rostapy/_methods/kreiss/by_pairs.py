@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from .._errors import InputError
-from .._problems.kreiss import KreissProblem
-from .lines import floor_of_line
-from .newton import SEARCH_ACCURACY
-from .pair_searches import Backtracking, PairSearch, Restarts, Trisection
-from .pair_test import PairTester
-from .run import Run
+from ..._errors import InputError
+from ..._problems.kreiss import KreissProblem
+from ..lines import floor_of_line
+from ..newton import SEARCH_ACCURACY
+from ..pairs.searches import Backtracking, PairSearch, Restarts, Trisection
+from ..pairs.tester import PairTester
+from ..run import Run
 from .starts import Scan, start_search
 
 SEARCHES: dict[str, type[PairSearch]] = {

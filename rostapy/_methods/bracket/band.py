@@ -18,11 +18,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._levelsets.line import LineTest, axis_tolerance
-from .._linalg.axis import AxisSpectrum
-from .._problems.problem import Problem, Sample
-from .lines import Line
-from .newton import FLAT, minimize_on_line
+from ..._levelsets.line import LineTest, axis_tolerance
+from ..._linalg.axis import AxisSpectrum
+from ..._problems.problem import Problem, Sample
+from ..lines import Line
+from ..newton import FLAT, minimize_on_line
 
 # The band reaches this many sigma to either side, which raises the level by 8% at most.
 HALF_WIDTH = 0.4

@@ -16,11 +16,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .._levelsets.line import LineTest, axis_tolerance, line_spectra, probes
-from .._problems.kreiss import KreissProblem
-from .._problems.problem import Sample
-from .._problems.sensitivity import Sensitivity
-from .newton import SEARCH_ACCURACY, minimize
+from ..._levelsets.line import LineTest, axis_tolerance, line_spectra, probes
+from ..._problems.kreiss import KreissProblem
+from ..._problems.problem import Sample
+from ..._problems.sensitivity import Sensitivity
+from ..newton import SEARCH_ACCURACY, minimize
 
 # The level is this far below the top: crossings are then simple, and still next to their peak.
 LOOK_DEPTH = 1e-4

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import InputError
-from .._levelsets.line import LineTest, axis_tolerance, line_spectra
-from .._levelsets.pairs import Pairs
-from .._linalg.types import Array
-from .._problems.kreiss import KreissProblem
-from .._problems.numerical_range import first_look
-from .._problems.problem import Sample
-from .._problems.stability import Kind, classify
-from .kreiss_pairs import kreiss_tester
-from .newton import SEARCH_ACCURACY, minimize
-from .pair_test import Verdict
+from ..._errors import InputError
+from ..._levelsets.line import LineTest, axis_tolerance, line_spectra
+from ..._levelsets.pairs import Pairs
+from ..._linalg.types import Array
+from ..._problems.kreiss import KreissProblem
+from ..._problems.numerical_range import first_look
+from ..._problems.problem import Sample
+from ..._problems.stability import Kind, classify
+from ..newton import SEARCH_ACCURACY, minimize
+from ..pairs.tester import Verdict
+from .by_pairs import kreiss_tester
 from .starts import scan
 
 # A crossing is kept if the objective there exceeds gamma by no more than this, relatively.

@@ -10,11 +10,11 @@ from __future__ import annotations
 
 import math
 
-from .._levelsets.pairs import Pairs, fixed_pairs, variable_pairs
-from .._problems.problem import Problem, Sample
-from .pair_test import PairTester
-from .run import Event, Run
-from .search import Search
+from ..._levelsets.pairs import Pairs, fixed_pairs, variable_pairs
+from ..._problems.problem import Problem, Sample
+from ..run import Event, Run
+from ..search import Search
+from .tester import PairTester
 
 # Gamma lies this share of tol below the best value, as in the paper; the pairs get the second.
 LEVEL_SHARE, PAIR_SHARE = 0.5, 0.4

@@ -14,15 +14,15 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from .._linalg.basics import norm, shifted
-from .._linalg.sparse_resolvent import Resolvent
-from .._linalg.types import EPS, Array
-from .._problems.geometry import Geometry
-from .._problems.kreiss import KreissProblem
-from .._problems.numerical_range import first_look
-from .._problems.problem import Counts
-from .newton import minimize
-from .starts import scan
+from ..._linalg.basics import norm, shifted
+from ..._linalg.sparse_resolvent import Resolvent
+from ..._linalg.types import EPS, Array
+from ..._problems.geometry import Geometry
+from ..._problems.kreiss import KreissProblem
+from ..._problems.numerical_range import first_look
+from ..._problems.problem import Counts
+from ..kreiss.starts import scan
+from ..newton import minimize
 
 # The basis is most of the memory that the method needs.
 MOST_VECTORS = 128

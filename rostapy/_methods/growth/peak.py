@@ -19,19 +19,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.linalg
 
-from .._linalg.basics import norm, shifted
-from .._linalg.ladder import two_norm
-from .._linalg.standard_form import StandardForm
-from .._linalg.types import EPS, Array
-from .._problems.flow import Flow
-from .._problems.geometry import Geometry
-from .._problems.kreiss import KreissProblem
-from .._problems.numerical_range import first_look
-from .._problems.persistent import Persistent
-from .._problems.stability import Kind, Stability, classify
+from ..._linalg.basics import norm, shifted
+from ..._linalg.ladder import two_norm
+from ..._linalg.standard_form import StandardForm
+from ..._linalg.types import EPS, Array
+from ..._problems.flow import Flow
+from ..._problems.geometry import Geometry
+from ..._problems.kreiss import KreissProblem
+from ..._problems.numerical_range import first_look
+from ..._problems.persistent import Persistent
+from ..._problems.stability import Kind, Stability, classify
+from ..kreiss.solver import Block, infinite_outcome
+from ..run import CONVERGED, NOWHERE, ROUNDING, Outcome, Run
 from .curve import Curve
-from .kreiss import Block, infinite_outcome
-from .run import CONVERGED, NOWHERE, ROUNDING, Outcome, Run
 
 # Beyond this many ticks the bounds between samples would underflow.
 LONGEST = 2**400

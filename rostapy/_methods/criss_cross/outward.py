@@ -11,11 +11,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from .._linalg.types import EPS
-from .._problems.problem import Sample
-from .._problems.value_set import Pseudospectrum
-from .lines import valley
-from .newton import FLAT, SEARCH_ACCURACY, minimize_on_line
+from ..._linalg.types import EPS
+from ..._problems.problem import Sample
+from ..._problems.value_set import Pseudospectrum
+from ..lines import valley
+from ..newton import FLAT, SEARCH_ACCURACY, minimize_on_line
 
 # Bisection alone needs about 10 steps for the exponent and 53 for the digits.
 MOST_STEPS = 150

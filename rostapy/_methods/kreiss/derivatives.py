@@ -6,15 +6,15 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from .._linalg.standard_form import StandardForm
-from .._linalg.types import EPS
-from .._problems.geometry import Geometry
-from .._problems.kreiss import KreissProblem
-from .._problems.numerical_range import closer_look, first_look
-from .._problems.problem import Counts
-from .._problems.sensitivity import Sensitivity
-from .._problems.stability import Kind, classify
-from .newton import SEARCH_ACCURACY, minimize
+from ..._linalg.standard_form import StandardForm
+from ..._linalg.types import EPS
+from ..._problems.geometry import Geometry
+from ..._problems.kreiss import KreissProblem
+from ..._problems.numerical_range import closer_look, first_look
+from ..._problems.problem import Counts
+from ..._problems.sensitivity import Sensitivity
+from ..._problems.stability import Kind, classify
+from ..newton import SEARCH_ACCURACY, minimize
 from .ties import tied_peak
 
 ON_BOUNDARY = (

@@ -5,14 +5,14 @@ from __future__ import annotations
 import contextlib
 import math
 
-from .._problems.kreiss import KreissProblem
-from .._problems.lens import focus
-from .._problems.problem import Sample
-from .bracket import Bracket, PlanTooLong
-from .lines import Line, valley
-from .newton import minimize_on_line
-from .planner import Planner
-from .run import Run, Stopped
+from ..._problems.kreiss import KreissProblem
+from ..._problems.lens import focus
+from ..._problems.problem import Sample
+from ..bracket.planner import Planner
+from ..bracket.search import Bracket, PlanTooLong
+from ..lines import Line, valley
+from ..newton import minimize_on_line
+from ..run import Run, Stopped
 from .starts import Scan, start_search
 
 # With less curvature in log t than this, plain lines would stand less than 1.6 times apart.

@@ -13,13 +13,13 @@ import math
 
 import numpy as np
 
-from .._linalg.basics import generic_vector, norm
-from .._linalg.sparse_pencil import SparsePencil
-from .._linalg.sparse_resolvent import Resolvent
-from .._linalg.types import EPS, Array, Operator
-from .._problems.geometry import Geometry
-from .._problems.stability import SAFETY
-from .run import Run
+from ..._linalg.basics import generic_vector, norm
+from ..._linalg.sparse_pencil import SparsePencil
+from ..._linalg.sparse_resolvent import Resolvent
+from ..._linalg.types import EPS, Array, Operator
+from ..._problems.geometry import Geometry
+from ..._problems.stability import SAFETY
+from ..run import Run
 
 # A defective eigenvalue is approached only linearly, hence so many shifts.
 MOST_SHIFTS = 60

@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._linalg.ladder import two_norm
-from .._linalg.types import Array
-from .._problems.envelope import Envelope
-from .._problems.flow import Flow
-from .run import Run
+from ..._linalg.ladder import two_norm
+from ..._linalg.types import Array
+from ..._problems.envelope import Envelope
+from ..._problems.flow import Flow
+from ..run import Run
 
 # Most searches end before this many samples, and so never pay for an envelope.
 SAMPLES_BEFORE_ENVELOPE = 120

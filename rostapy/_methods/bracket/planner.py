@@ -14,10 +14,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._problems.lens import Lens
-from .._problems.problem import Problem, Sample
-from .lines import Line, dip_width, line_noise, valley
-from .newton import minimize_on_line
+from ..._problems.lens import Lens
+from ..._problems.problem import Problem, Sample
+from ..lines import Line, dip_width, line_noise, valley
+from ..newton import minimize_on_line
 
 # How the tolerance is spent. A level sits LEVEL_SHARE below its estimate, the chords may sag to
 # GOAL_SHARE below the best value, and the rest is left for rounding.

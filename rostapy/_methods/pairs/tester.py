@@ -19,13 +19,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
-from .._levelsets.pairs import Pairs
-from .._levelsets.plane import PlaneSpectrum, plane_spectrum, ray_lines
-from .._linalg.types import Array
-from .._problems.problem import Problem, Sample
-from .lines import valley
-from .newton import SEARCH_ACCURACY, reach_level
+from ..._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
+from ..._levelsets.pairs import Pairs
+from ..._levelsets.plane import PlaneSpectrum, plane_spectrum, ray_lines
+from ..._linalg.types import Array
+from ..._problems.problem import Problem, Sample
+from ..lines import valley
+from ..newton import SEARCH_ACCURACY, reach_level
 
 # An eigenvalue nominates a line if its imaginary part is below this many local lengths.
 CONE = 0.5

@@ -12,17 +12,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._linalg.basics import connected_sets
-from .._linalg.standard_form import StandardForm
-from .._problems.geometry import Geometry
-from .._problems.kreiss import KreissProblem
-from .._problems.numerical_range import Excursion, closer_look, first_look
-from .._problems.stability import Kind, Stability, classify
-from .lines import floor_of_line
-from .newton import SEARCH_ACCURACY
+from ..._linalg.basics import connected_sets
+from ..._linalg.standard_form import StandardForm
+from ..._problems.geometry import Geometry
+from ..._problems.kreiss import KreissProblem
+from ..._problems.numerical_range import Excursion, closer_look, first_look
+from ..._problems.stability import Kind, Stability, classify
+from ..lines import floor_of_line
+from ..newton import SEARCH_ACCURACY
+from ..run import CONVERGED, ROUNDING, UNSTABLE, Outcome, Run
+from ..search import Search
 from .rim import rim_of
-from .run import CONVERGED, ROUNDING, UNSTABLE, Outcome, Run
-from .search import Search
 from .starts import Scan, scan
 
 AT_INFINITY = complex(math.inf)

@@ -1,0 +1,1 @@
+"""The outermost point of a spectral value set."""

@@ -1,0 +1,1 @@
+"""What the Kreiss constant adds to the general methods."""

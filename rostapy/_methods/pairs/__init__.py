@@ -1,0 +1,1 @@
+"""The paper's methods, each a way of using the 2D level-set test."""
