@@ -23,8 +23,6 @@ from .._linalg.sylvester import generalized_sylvester_solver, sylvester_solver
 from .._linalg.types import Array, Operator
 from .._problems.problem import Problem
 
-Term = tuple[Array, Array]  # (X, Y) stands for the map W -> X W Y^H
-
 
 @dataclass(frozen=True)
 class Pairs:
@@ -63,6 +61,7 @@ class PairPencil:
 
     It is balanced for lines near `focus`. One diagonal similarity on the matrices of order 2n,
     before any Kronecker product is taken, is what makes badly scaled input solvable at all.
+    Each coefficient is a list of `terms`, in which (X, Y) stands for the map W -> X W Y^H.
     """
 
     def __init__(
@@ -89,7 +88,7 @@ class PairPencil:
         first, rates = ([X * d / d[:, None] for X in each] for each in (line(centre), rates))
         step = (pairs.stretch - 1) * centre + pairs.offset
         second = [X + step * rate for X, rate in zip(first, rates, strict=True)]
-        self.scaling, self.first, self.second = d, first, second
+        self.first, self.second = first, second
         if len(first) == 1:
             identity = np.eye(self.order)
             second[0] = _turned(second[0], pairs.shear * centre + pairs.rise)

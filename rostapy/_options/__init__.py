@@ -37,12 +37,6 @@ def resolve(table: Table, opts: Any, overrides: Mapping[str, Any]) -> Struct:
     return Struct({each.name: _checked(each, given.get(each.name)) for each in table.options})
 
 
-def companion(table: Table, opts: Any, overrides: Mapping[str, Any]) -> Struct:
-    """What an ``...Options`` function returns."""
-    settings = resolve(table, opts, overrides)
-    return Struct({name: [] if value is None else value for name, value in settings.items()})
-
-
 def checked_argument(name: str, value: Any, check: Check, mnemonic: str = "badArgument") -> Any:
     """The clean value of a scalar argument, or an error that says what it must be."""
     try:

@@ -13,8 +13,9 @@ from .._linalg.sparse_pencil import CallbackPencil, Pencil, SparsePencil
 from .._linalg.sparse_resolvent import Resolvent
 from .._methods.bound.search import kreiss_bound
 from .._methods.run import CONVERGED, UNSTABLE
-from .._options import BOUND, companion, resolve
+from .._options import BOUND, resolve
 from .._options.bound import SEARCH_INFO
+from .._options.companion import companion_of
 from .._problems.geometry import geometry_of
 from .._struct import Struct
 from .arguments import (
@@ -103,36 +104,7 @@ def kreissConstantBound(A: Any, opts: Any = None, *, nargout: int = 1, **options
     return first_outputs(count, *solve(A, resolve(BOUND, opts, options)))
 
 
-@public
-@BOUND.lists_options
-def kreissConstantBoundOptions(opts: Any = None, **options: Any) -> Struct:
-    """The options of `kreissConstantBound`: the defaults, or your own checked and filled in.
-
-    ::
-
-        opts = kreissConstantBoundOptions()
-        opts = kreissConstantBoundOptions(opts)
-
-    Parameters
-    ----------
-    opts : struct, dict or object with attributes, optional
-        Options to check; an empty field takes its default.
-    **options
-        Options by keyword, which override `opts`.
-
-    Returns
-    -------
-    Struct
-        Every option of `kreissConstantBound`.
-
-    Examples
-    --------
-    >>> from rostapy import kreissConstantBoundOptions
-    >>> opts = kreissConstantBoundOptions(order=1e6)
-    >>> opts.order, opts.discrete_time
-    (1000000, False)
-    """
-    return companion(BOUND, opts, options)
+kreissConstantBoundOptions = companion_of(BOUND)
 
 
 def solve(

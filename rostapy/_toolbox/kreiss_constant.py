@@ -11,7 +11,8 @@ from .._methods.kreiss.by_lines import begin_bracket
 from .._methods.kreiss.by_pairs import begin_pairs
 from .._methods.kreiss.solver import Method, kreiss_constant
 from .._methods.run import UNSTABLE
-from .._options import KREISS, companion, resolve
+from .._options import KREISS, resolve
+from .._options.companion import companion_of
 from .._problems.geometry import geometry_of
 from .._struct import Struct
 from .arguments import checked_nargout, first_outputs
@@ -100,36 +101,7 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
     return first_outputs(count, *result)
 
 
-@public
-@KREISS.lists_options
-def kreissConstantOptions(opts: Any = None, **options: Any) -> Struct:
-    """The options of `kreissConstant`: the defaults, or your own checked and filled in.
-
-    ::
-
-        opts = kreissConstantOptions()
-        opts = kreissConstantOptions(opts)
-
-    Parameters
-    ----------
-    opts : struct, dict or object with attributes, optional
-        Options to check. ``[]`` in a field stands for its default.
-    **options
-        Options by keyword. They override `opts`.
-
-    Returns
-    -------
-    Struct
-        Every option.
-
-    Examples
-    --------
-    >>> from rostapy import kreissConstantOptions
-    >>> opts = kreissConstantOptions(discrete_time=1)
-    >>> opts.discrete_time, opts.method
-    (True, 'bracket')
-    """
-    return companion(KREISS, opts, options)
+kreissConstantOptions = companion_of(KREISS)
 
 
 def solve(

@@ -18,7 +18,8 @@ from .._linalg.parallel import single_blas_thread
 from .._linalg.standard_form import StandardForm
 from .._linalg.types import Array
 from .._methods.kreiss.derivatives import Derivatives, derivatives
-from .._options import DERIVATIVES, companion, resolve
+from .._options import DERIVATIVES, resolve
+from .._options.companion import companion_of
 from .._problems.geometry import geometry_of
 from .._struct import Struct
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
@@ -108,35 +109,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
     return first_outputs(count, K, grad, hess)
 
 
-@public
-@DERIVATIVES.lists_options
-def kreissConstantDerivativesOptions(opts: Any = None, **options: Any) -> Struct:
-    """The options of `kreissConstantDerivatives`, which are those of `kreissConstant`.
-
-    ::
-
-        opts = kreissConstantDerivativesOptions()
-        opts = kreissConstantDerivativesOptions(opts)
-
-    Parameters
-    ----------
-    opts : struct, dict or object with attributes, optional
-        Options to check. ``[]`` in a field stands for its default.
-    **options
-        Options by keyword. They override `opts`.
-
-    Returns
-    -------
-    Struct
-        Every option.
-
-    Examples
-    --------
-    >>> from rostapy import kreissConstantDerivativesOptions
-    >>> kreissConstantDerivativesOptions(discrete_time=1).discrete_time
-    True
-    """
-    return companion(DERIVATIVES, opts, options)
+kreissConstantDerivativesOptions = companion_of(DERIVATIVES)
 
 
 def _lines(form: StandardForm, settings: Struct, info: Struct) -> list[tuple[complex, float]]:

@@ -16,7 +16,8 @@ from .._linalg.parallel import available_cores
 from .._linalg.standard_form import StandardForm
 from .._linalg.types import Array
 from .._methods.run import NOWHERE, Outcome, Run
-from .._options import KREISS, SWEEP, companion, resolve
+from .._options import KREISS, SWEEP, resolve
+from .._options.companion import companion_of
 from .._struct import Struct
 from .arguments import checked_nargout, dense_matrix, first_outputs
 from .kreiss_constant import solve
@@ -113,35 +114,7 @@ def kreissConstantSweep(
     return first_outputs(count, K, z, info)
 
 
-@public
-@SWEEP.lists_options
-def kreissConstantSweepOptions(opts: Any = None, **options: Any) -> Struct:
-    """The options of `kreissConstantSweep`: the defaults, or your own checked and filled in.
-
-    ::
-
-        opts = kreissConstantSweepOptions()
-        opts = kreissConstantSweepOptions(opts)
-
-    Parameters
-    ----------
-    opts : struct, dict or object with attributes, optional
-        Options to check. ``[]`` in a field stands for its default.
-    **options
-        Options by keyword. They override `opts`.
-
-    Returns
-    -------
-    Struct
-        Every option.
-
-    Examples
-    --------
-    >>> from rostapy import kreissConstantSweepOptions
-    >>> kreissConstantSweepOptions(workers=2.0).workers
-    2
-    """
-    return companion(SWEEP, opts, options)
+kreissConstantSweepOptions = companion_of(SWEEP)
 
 
 def _settings_for_one(settings: Struct) -> Struct:

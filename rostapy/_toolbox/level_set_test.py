@@ -11,7 +11,8 @@ from .._linalg.parallel import single_blas_thread
 from .._linalg.types import Array
 from .._methods.kreiss.level_set import LevelSet, level_set
 from .._methods.run import CONVERGED, ROUNDING
-from .._options import LEVEL_SET, checked_argument, checks, companion, resolve
+from .._options import LEVEL_SET, checked_argument, checks, resolve
+from .._options.companion import companion_of
 from .._problems.geometry import geometry_of
 from .._problems.kreiss import KreissProblem
 from .._problems.problem import Counts
@@ -118,24 +119,7 @@ def levelSetTest(
     return first_outputs(count, found.points, info)
 
 
-@public
-@LEVEL_SET.lists_options
-def levelSetTestOptions(opts: Any = None, **options: Any) -> Struct:
-    """The options of `levelSetTest`: the defaults, or your own checked and filled in.
-
-    Parameters
-    ----------
-    opts : struct, dict or object with attributes, optional
-        Options to check. ``[]`` in a field stands for its default.
-    **options
-        Options by keyword. They override `opts`.
-
-    Returns
-    -------
-    Struct
-        Every option.
-    """
-    return companion(LEVEL_SET, opts, options)
+levelSetTestOptions = companion_of(LEVEL_SET)
 
 
 def _summary(found: LevelSet) -> str:

@@ -13,8 +13,9 @@ from .._linalg.types import Array
 from .._methods.criss_cross.outward import Steps
 from .._methods.criss_cross.search import NOTHING, CrissCross, Extreme
 from .._methods.run import CONVERGED, Run
-from .._options import SPEC_VAL_SET, checked_argument, companion, resolve
+from .._options import SPEC_VAL_SET, checked_argument, resolve
 from .._options.checks import Unfit, is_empty, real
+from .._options.companion import companion_of
 from .._problems.poles import connected_part
 from .._problems.value_set import System, plain_system, value_set
 from .._struct import Struct
@@ -109,36 +110,7 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
     return first_outputs(count, float(extreme.eta), float(extreme.loc), info)
 
 
-@public
-@SPEC_VAL_SET.lists_options
-def specValSetOptions(opts: Any = None, **options: Any) -> Struct:
-    """The options of `specValSet`: the defaults, or your own checked and filled in.
-
-    ::
-
-        opts = specValSetOptions()
-        opts = specValSetOptions(opts)
-
-    Parameters
-    ----------
-    opts : struct, dict or object with attributes, optional
-        Options to check. ``[]`` in a field stands for its default.
-    **options
-        Options by keyword. They override `opts`.
-
-    Returns
-    -------
-    Struct
-        Every option.
-
-    Examples
-    --------
-    >>> from rostapy import specValSetOptions
-    >>> opts = specValSetOptions(maxit=20.0)
-    >>> opts.maxit, opts.ignore_unperturbable
-    (20, True)
-    """
-    return companion(SPEC_VAL_SET, opts, options)
+specValSetOptions = companion_of(SPEC_VAL_SET)
 
 
 def _bind(args: tuple[Any, ...], keywords: dict[str, Any]) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from .._linalg.standard_form import StandardForm
 from .._linalg.types import Array
 from .._methods.growth.peak import transient_growth
 from .._methods.run import UNSTABLE, Run
-from .._options import TRANSIENT, companion, resolve
+from .._options import TRANSIENT, resolve
+from .._options.companion import companion_of
 from .._problems.geometry import geometry_of
 from .._struct import Struct
 from .arguments import checked_nargout, first_outputs
@@ -123,36 +124,7 @@ def solve(
     return float(outcome.value), float(growth.t), info
 
 
-@public
-@TRANSIENT.lists_options
-def transientGrowthOptions(opts: Any = None, **options: Any) -> Struct:
-    """The options of `transientGrowth`: the defaults, or your own checked and filled in.
-
-    ::
-
-        opts = transientGrowthOptions()
-        opts = transientGrowthOptions(opts)
-
-    Parameters
-    ----------
-    opts : struct, dict or object with attributes, optional
-        Options to check. ``[]`` in a field stands for its default.
-    **options
-        Options by keyword. They override `opts`.
-
-    Returns
-    -------
-    Struct
-        Every option.
-
-    Examples
-    --------
-    >>> from rostapy import transientGrowthOptions
-    >>> opts = transientGrowthOptions(tol=1e-4)
-    >>> opts.tol, opts.maxit
-    (0.0001, 100000)
-    """
-    return companion(TRANSIENT, opts, options)
+transientGrowthOptions = companion_of(TRANSIENT)
 
 
 def _users_state(form: StandardForm, state: Array) -> Array:

@@ -6,7 +6,8 @@ from typing import Any, Literal, overload
 
 from .._errors import public
 from .._methods.uncontrollability import Choice, distance_to_uncontrollability
-from .._options import UNCONTROLLABILITY, companion, resolve
+from .._options import UNCONTROLLABILITY, resolve
+from .._options.companion import companion_of
 from .._problems.uncontrollability import UncontrollabilityProblem
 from .._struct import Struct
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
@@ -80,24 +81,7 @@ def distanceToUncontrollability(
     return first_outputs(count, *solve(A, B, resolve(UNCONTROLLABILITY, opts, options)))
 
 
-@public
-@UNCONTROLLABILITY.lists_options
-def distanceToUncontrollabilityOptions(opts: Any = None, **options: Any) -> Struct:
-    """The options of `distanceToUncontrollability`: the defaults, or yours checked and filled in.
-
-    Parameters
-    ----------
-    opts : struct, dict or object with attributes, optional
-        Options to check. ``[]`` in a field stands for its default.
-    **options
-        Options by keyword. They override `opts`.
-
-    Returns
-    -------
-    Struct
-        Every option.
-    """
-    return companion(UNCONTROLLABILITY, opts, options)
+distanceToUncontrollabilityOptions = companion_of(UNCONTROLLABILITY)
 
 
 def solve(
