@@ -1,5 +1,6 @@
 """Nothing public goes undocumented."""
 
+import doctest
 import inspect
 import re
 from pathlib import Path
@@ -75,3 +76,12 @@ def test_every_flag_has_help_and_is_in_the_manual():
         for action in command._actions:
             flags = set(action.option_strings) - {"-h", "--help"}
             assert action.help and all(re.search(rf"{flag}(?![\w-])", MANUAL) for flag in flags)
+
+
+def test_the_readme_runs_and_its_links_lead_somewhere():
+    readme = DOCS.parent / "README.md"
+    outcome = doctest.testfile(str(readme), module_relative=False)
+    assert outcome.attempted and not outcome.failed
+    assert all(
+        (DOCS.parent / link).exists() for link in re.findall(r"\]\((.+?)\)", readme.read_text())
+    )

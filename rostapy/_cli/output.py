@@ -12,6 +12,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .._errors import FileError, InputError
 from .._files import check_writable, save_results
 
@@ -32,9 +34,9 @@ def note(kind: str, text: str) -> None:
     print(f"rostapy: {kind}: {' '.join(text.splitlines())}", file=sys.stderr)
 
 
-def number(value: complex, digits: int = 13) -> str:
-    """As MATLAB shows it."""
-    if not cmath.isfinite(value):
+def number(value: Any, digits: int = 13) -> str:
+    """As MATLAB shows it. A user's own .m code may have returned anything."""
+    if not (isinstance(value, int | float | complex) and cmath.isfinite(value)):
         return str(_strict(value))
     real = f"{value.real:.{digits}g}"
     if not value.imag:
@@ -82,6 +84,10 @@ def _strict(value: Any) -> Any:
     """JSON has no infinity, NaN or complex numbers: those become text, and pairs."""
     if isinstance(value, dict):
         return {name: _strict(each) for name, each in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _strict(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_strict(each) for each in value]
     if isinstance(value, complex | float) and not cmath.isfinite(value):
         return "NaN" if math.isnan(abs(value)) else "-Inf" if value.real < 0 else "Inf"
     return [value.real, value.imag] if isinstance(value, complex) else value

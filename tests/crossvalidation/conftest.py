@@ -12,6 +12,14 @@ from rostapy._crossvalidation.cross_validate import reference_folder
 REQUIRE_VARIABLE = "ROSTAPY_REQUIRE_OCTAVE"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In a parallel run, all tests that share the Octave go to one worker."""
+    for item in items:
+        if "octave" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("octave"))
+
+
 @pytest.fixture(scope="session")
 def octave_command():
     try:
