@@ -26,6 +26,9 @@ from .._problems.problem import Problem, Sample
 WIDEST_DIP, ORDINARY_DIP = 1e3, 5.0
 # Below this, the square of the rounding cannot matter, and no finer estimate is made.
 PLAIN_ROUNDING = 1e-7
+# On a nearly reducible matrix the balanced estimate can be far too high. Empirical: over hundreds
+# of graded triangular matrices, the true error stayed within 50 times the plain estimate.
+BALANCING_HARM = 100.0
 # Work is counted in eigenproblems of order 100. Threads pay from about one, two milliseconds.
 LEAST_THREADED_WORK = 1.0
 # One job holds at most this much, so that time limits and Ctrl-C are heeded.
@@ -106,4 +109,5 @@ def pencil_rounding(problem: Problem, low: Sample) -> float:
     d = balancing(sizes)
     u, v = low.singular.u, low.singular.v
     gain = norm(np.concatenate([v, u]) / d) * norm(np.concatenate([u, v]) * d) / 2
-    return EPS * float((sizes * d / d[:, None]).max()) * gain / low.sigma
+    balanced = EPS * float((sizes * d / d[:, None]).max()) * gain / low.sigma
+    return min(balanced, BALANCING_HARM * plain)

@@ -25,6 +25,8 @@ LARGEST_DENSE = 24
 ESTIMATE_STEPS = 2
 # Accuracy to which a point is compared with a level before anyone looks closer.
 SCREEN_ACCURACY = 1e-6
+# The curvature is of the order of the squared slope, and an SVD gives it only to eps.
+SMALL_SLOPE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -64,23 +66,26 @@ class DenseResolvent:
         def solve_adjoint(x: Array) -> Array:
             return np.asarray(lapack.zgetrs(lu, pivots, x, trans=2)[0])
 
-        if n <= LARGEST_DENSE:
-            triplet, curvature = _from_inverse(lapack.zgetri(lu, pivots)[0])
-        else:
-            start = generic_vector(n) if guess is None else guess
-            with np.errstate(over="ignore", invalid="ignore"):
+        curvature = None
+        with np.errstate(over="ignore", invalid="ignore"):
+            if n <= LARGEST_DENSE:
+                triplet, curvature = _from_inverse(lapack.zgetri(lu, pivots)[0])
+            else:
+                start = generic_vector(n) if guess is None else guess
                 triplet = smallest_triplet(solve, solve_adjoint, start, accuracy)
-                curvature = curvature_from_solves(solve, solve_adjoint, triplet)
         if triplet.sigma == 0:
             return exactly_singular(n)
         rounding = EPS * (self.size + abs(z))
-        if rounding <= accuracy * triplet.sigma:
-            return self._finish(z, triplet, curvature, rounding, refine=False)
-        # Solves give the small entries of u and v their own digits, which scaled input needs.
-        u = _unit(solve_adjoint(_unit(solve(triplet.u))))
-        v = _unit(solve(u))
-        rounding = EPS * float(abs(u) @ (abs(self.A) @ abs(v) + abs(z) * abs(v)))
-        return self._finish(z, replace(triplet, u=u, v=v), curvature, rounding, refine=True)
+        refine = rounding > accuracy * triplet.sigma
+        if refine:
+            # Solves give the small entries of u and v their own digits, which scaled input needs.
+            u = _unit(solve_adjoint(_unit(solve(triplet.u))))
+            v = _unit(solve(u))
+            triplet = replace(triplet, u=u, v=v)
+            rounding = EPS * float(abs(u) @ (abs(self.A) @ abs(v) + abs(z) * abs(v)))
+        if curvature is None or (refine and abs(np.vdot(triplet.u, triplet.v)) < SMALL_SLOPE):
+            curvature = curvature_from_solves(solve, solve_adjoint, triplet)
+        return self._finish(z, triplet, curvature, rounding, refine=refine)
 
     def _finish(
         self, z: complex, triplet: Triplet, curvature: Curvature, rounding: float, *, refine: bool
@@ -93,7 +98,7 @@ class DenseResolvent:
             first_order = max(noise, abs(better / sigma - 1))
             noise = 4 * first_order * first_order + GAIN * first_order
             sigma, noise = (better, noise) if noise < first_order else (sigma, first_order)
-        noise += triplet.error + 2 * EPS
+        noise += triplet.error + (8 + 2 * math.sqrt(len(u))) * EPS
         return Singular(sigma, complex(np.vdot(u, v)), *curvature, noise, u, v)
 
     def estimates(self, points: Array) -> Array:

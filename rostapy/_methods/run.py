@@ -12,6 +12,8 @@ from .._problems.problem import Counts, Problem, Sample
 
 UNSTABLE, CONVERGED, ROUNDING, OUT_OF_BUDGET = -1, 1, 2, 3
 INTERRUPTED = "interrupted"
+# Bounds that cross by more than this do not do so by their own rounding.
+CONTRADICTION = 1e-12
 NOWHERE = complex(math.nan, math.nan)
 
 
@@ -99,6 +101,8 @@ class Run:
 
     def conclude(self, value: float, z: complex, lower: float, upper: float, tol: float) -> Outcome:
         """The outcome of a search that has ended with these bounds."""
+        if upper < lower * (1 - CONTRADICTION):  # one of the two is wrong, and neither is claimed
+            lower, upper = 0.0, math.inf
         lower, upper = min(lower, value), max(upper, value)
         if upper <= lower * (1 + tol) < math.inf:
             message = f"converged: the bounds agree to {tol:g}"

@@ -28,6 +28,9 @@ SEARCHES: dict[str, type[PairSearch]] = {
 SAMPLED, DESCENDED = 24, 4
 # A singular value of this many roundings is zero.
 ZERO = 10.0
+# That zero means something only if it is below this fraction of A; a huge B can spoil it.
+NEGLIGIBLE = 1e-8
+FARTHEST = 1e3
 # A 2D test costs about as much as this many lines; more for each unit of order.
 MOST_LINES, MORE_AN_ORDER = 300, 10
 # Above this order, divide and conquer is the faster solver for the 2D test.
@@ -82,7 +85,7 @@ def distance_to_uncontrollability(
     best = search.best
     assert best is not None
     z, rounding = problem.external(best), _zero(search, best)
-    if best.sigma <= rounding:
+    if best.sigma <= rounding and not 0 < NEGLIGIBLE * problem.state_size < rounding:
         message = "converged: the pair is uncontrollable, to rounding"
         return Outcome(0.0, z, 0.0, problem.reported(2 * rounding), CONVERGED, message, True)
     value, lower, upper = map(problem.reported, (best.value, search.floor(), best.ceiling))
@@ -118,7 +121,7 @@ def _solve(search: Search, starts: list[Sample], choice: Choice) -> None:
             found = minimize(search.problem, start)
             if found.sigma <= _zero(search, found):
                 search.offer(found)
-    if search.least > _zero(search, first):
+    if search.best and search.least > _zero(search, search.best):
         search.close()
 
 
@@ -127,7 +130,9 @@ def _zero(search: Search, sample: Sample) -> float:
 
 
 def _at(problem: UncontrollabilityProblem, z: complex) -> Sample:
-    return problem.sample(*problem.locate(z), SEARCH_ACCURACY)
+    """The sample at a user's start, drawn in if that is absurdly far from the spectrum."""
+    t, y = np.clip(problem.locate(z), -FARTHEST * problem.size, FARTHEST * problem.size).tolist()
+    return problem.sample(t, y, SEARCH_ACCURACY)
 
 
 def _starts(problem: UncontrollabilityProblem) -> list[Sample]:

@@ -35,13 +35,19 @@ class Rim:
     error: float  # how far from the boundary rounding may have put an eigenvalue
     least_t: float  # nearer than this, that shows
 
+    @property
+    def is_orthogonal(self) -> bool:
+        """Whether every projector has norm 1, to rounding."""
+        return self.limit <= 1 + 1e-10
+
     def bound(self, t: float) -> float:
         """A lower bound on the objective below line t."""
         return 1 / (self.limit * (1 + self.noise) + self.slope * t)
 
     def reach(self, goal: float) -> float:
         """The farthest t below which the bound proves `goal`, with a little to spare."""
-        return max(0.99 * (1 / goal - self.limit * (1 + self.noise)) / self.slope, self.least_t)
+        room = 1 / goal - self.limit * (1 + self.noise)
+        return max(0.99 * room / self.slope if room > 0 else 0.0, self.least_t)
 
 
 class KreissProblem(Problem):

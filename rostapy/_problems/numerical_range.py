@@ -55,6 +55,23 @@ def first_look(problem: KreissProblem) -> Excursion:
     return _bounded(problem, omega, v)
 
 
+def is_nearly_dissipative(problem: KreissProblem) -> bool:
+    """Given that omega is within rounding of 0: whether the last digits of A can make it so.
+
+    In discrete time they can, by scaling A. In continuous time the rounding of a fast part may
+    exceed the whole growth of a slow one, so each row is allowed only its own.
+    """
+    A, uncertainty = problem.A, problem.uncertainty
+    if uncertainty is not None and norm(uncertainty) > ULPS**2 * EPS * problem.size:
+        return False
+    if problem.geometry.origin:
+        return True
+    sizes = ULPS * EPS * abs(A) + (0.0 if uncertainty is None else uncertainty)
+    slack = (sizes + sizes.T).sum(axis=1)
+    used = np.ix_(slack > 0, slack > 0)
+    return not slack.any() or is_positive_definite((np.diag(slack) - A - A.conj().T)[used])
+
+
 def closer_look(problem: KreissProblem) -> Excursion:
     """The numerical radius, as far as it takes to tell on which side of 1 it is."""
     if not problem.geometry.origin:

@@ -10,6 +10,7 @@ together, on their invariant subspace: there A is a multiple of the identity, or
 from __future__ import annotations
 
 import enum
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,9 @@ SAFETY = 8.0
 NEGLIGIBLE = 64 * EPS
 # A bound above this, relative to the norm, is more likely a failure of first-order theory.
 LOOSE = 1e-10
+# Such an eigenvalue can reach the boundary only if sigma is lost in rounding all the way there.
+# These fractions of its distance are looked at.
+PATH = (1 / 2, 1 / 8, 1 / 64, 1 / 1024)
 
 
 class Kind(enum.Enum):
@@ -89,17 +93,20 @@ def classify(problem: KreissProblem) -> Stability:
     for members in connected_sets(apart <= errors[doubtful, None] + errors[doubtful]):
         group = doubtful[members]
         if len(group) == 1:
-            modes.append(Mode(complex(values[group[0]]), errors[group[0]], X[:, group], Y[group]))
-            continue
-        mode, semisimple = _joint_mode(problem, group)
-        distance = problem.geometry.locate(mode.eigenvalue)[0]
+            mode = Mode(complex(values[group[0]]), errors[group[0]], X[:, group], Y[group])
+            distance, semisimple = 0.0, True
+        else:
+            mode, semisimple = _joint_mode(problem, group)
+            distance = problem.geometry.locate(mode.eigenvalue)[0]
         if distance > mode.error:
             return Stability(Kind.UNSTABLE, outermost)
-        if distance >= -mode.error and semisimple:
+        # An error bound that wide does not put an eigenvalue on the boundary: it says nothing.
+        is_on_boundary = -mode.error <= distance and mode.error <= SUSPECT * size
+        if is_on_boundary and semisimple:
             modes.append(mode)
-        elif distance >= -mode.error and _is_one_point(values[group], mode, size):
+        elif is_on_boundary and _is_one_point(values[group], mode, size):
             return Stability(Kind.DEFECTIVE, mode.eigenvalue)
-        elif not semisimple:
+        else:
             unresolved.extend(group)
     if (t[unresolved] >= 0).any():
         return Stability(Kind.UNSTABLE, outermost, sure=False)
@@ -115,14 +122,21 @@ def _power_sums_grow(problem: KreissProblem) -> bool:
     """
     values, n = problem.eigenvalues, len(problem.A)
     sizes = abs(problem.schur.T)
-    radius = min(norm(sizes), float(np.sqrt(sizes.sum(axis=0).max() * sizes.sum(axis=1).max())))
+    radius = min(
+        norm(sizes), math.sqrt(sizes.sum(axis=0).max()) * math.sqrt(sizes.sum(axis=1).max())
+    )
+    change = n * EPS * radius
+    if problem.uncertainty is not None:  # in the coordinates of the Schur form
+        d = np.ones(n) if problem.schur.scaling is None else problem.schur.scaling
+        change += norm(problem.uncertainty * d / d[:, None])
+    radius += change
     k = np.array([1, 2, 3, 4, 6, 8, 12, 16, 24])
     with np.errstate(all="ignore"):
         if problem.geometry.origin:
             sums, largest = (values ** k[:, None]).sum(axis=1), radius**k
         else:
             sums, largest = np.exp(k[:, None] * values / radius).sum(axis=1), np.exp(k)
-        return bool((abs(sums) > n * (1 + SUSPECT + SAFETY * n * EPS * k * largest)).any())
+        return bool((abs(sums) > n * (1 + SUSPECT + SAFETY * k * largest * change / radius)).any())
 
 
 def _eigenvectors(problem: KreissProblem) -> tuple[Array, Array, Array]:
@@ -136,7 +150,8 @@ def _eigenvectors(problem: KreissProblem) -> tuple[Array, Array, Array]:
     overlaps = np.einsum("ji,ij->j", left, right)
     spoilt = np.einsum("ji,ij->j", abs(Y), _defect(problem, X, X * values))
     with np.errstate(all="ignore"):
-        return X, Y / overlaps[:, None], np.where(spoilt == 0, 0.0, spoilt / abs(overlaps))
+        errors = np.where(spoilt == 0, 0.0, np.fmin(spoilt / abs(overlaps), 2 * problem.size))
+        return X, Y / overlaps[:, None], errors
 
 
 def _defect(problem: KreissProblem, X: Array, image: Array) -> Array:
@@ -158,11 +173,13 @@ def _gaps(values: Array) -> Array:
 def _within_reach(problem: KreissProblem, t: Array, errors: Array, size: float) -> Array:
     """Which eigenvalues rounding can carry to the boundary."""
     reach = t >= -errors
-    check = np.flatnonzero(reach & (t < -LOOSE * size))
-    if len(check):
-        y = problem.geometry.coordinates(problem.eigenvalues[check])[1]
-        halfway = problem.estimates(problem.geometry.points(t[check] / 2, y))
-        reach[check] = halfway <= SAFETY * EPS * size
+    y = problem.geometry.coordinates(problem.eigenvalues)[1]
+    for fraction in PATH:
+        check = np.flatnonzero(reach & (t < -LOOSE * size))
+        if len(check):
+            sigmas = problem.estimates(problem.geometry.points(fraction * t[check], y[check]))
+            inherited = 0.0 if problem.uncertainty is None else norm(problem.uncertainty)
+            reach[check] = sigmas <= SAFETY * (EPS * size + inherited)
     return np.asarray(reach)
 
 
@@ -178,4 +195,4 @@ def _joint_mode(problem: KreissProblem, group: Array) -> tuple[Mode, bool]:
 def _is_one_point(values: Array, mode: Mode, size: float) -> bool:
     """Whether the cluster is what rounding makes of one Jordan block: a regular star."""
     spread = (values - mode.eigenvalue) / size
-    return bool(mode.error <= SUSPECT * size and abs((spread**2).sum()) <= 4 * mode.error / size)
+    return bool(abs((spread**2).sum()) <= 4 * mode.error / size)

@@ -37,6 +37,7 @@ class UncontrollabilityProblem(Problem):
         self.geometry, self.counts = HALF_PLANE, counts
         self.real = self.A.dtype.kind == "f"
         self.size = norm(self.A) + norm(self.gains)
+        self.state_size = norm(self.A) + abs(self.shift) / self.unit  # of the user's A alone
         ends = np.linalg.eigvalsh((self.A + self.A.conj().T) / 2)
         self.ends = float(ends[0]), float(ends[-1])
 
@@ -81,7 +82,7 @@ class UncontrollabilityProblem(Problem):
             floor, room = (
                 (floor_b, b - self.ends[0]) if b < math.inf else (floor_a, self.ends[1] - a)
             )
-            return math.sqrt(max((floor - room) * (floor + room), 0)) if room > 0 else math.inf
+            return math.sqrt(max((floor - room) * (floor + room), 0)) if room > 0 else floor
         if a == b:
             return min(floor_a, floor_b)
         x = min(max((a + b - (floor_b - floor_a) * (floor_b + floor_a) / (b - a)) / 2, a), b)

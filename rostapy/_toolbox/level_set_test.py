@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any, Literal, overload
 
-from .._errors import public, warn
+from .._errors import InputError, public, warn
 from .._levelsets.pairs import fixed_pairs, variable_pairs
 from .._linalg.parallel import single_blas_thread
 from .._linalg.types import Array
@@ -20,6 +20,9 @@ from .._struct import Struct
 from .arguments import checked_nargout, first_outputs
 from .pair_options import pair_angle, require_affordable
 from .system import checked_system
+
+# Beyond this, in units of the norm of A, the pencil would overflow.
+LONGEST_PAIRS = 1e100
 
 
 @overload
@@ -103,6 +106,8 @@ def levelSetTest(
             pairs = fixed_pairs(eta / problem.unit, angle)
         else:
             pairs = variable_pairs(eta, gamma, vertical=angle != 0)
+        if not pairs.eta < LONGEST_PAIRS:
+            raise InputError("badArgument", f"eta = {eta:g} is far wider than any level set of A")
         found = level_set(problem, gamma, pairs, settings.eig_solver)
     message = f"{_summary(found)} ({found.route})"
     if not found.is_trusted:

@@ -151,6 +151,54 @@ def test_a_matrix_normalized_onto_the_boundary_is_certified(seed, discrete):
     assert info.certified and pytest.approx(inside, rel=5e-3) == K
 
 
+@pytest.mark.parametrize(("n", "up", "down"), [(37, 1, 9), (40, 9, 1), (120, 3, 7), (58, 1, 1e4)])
+@pytest.mark.parametrize("discrete", [False, True])
+def test_ill_conditioned_inner_eigenvalues_do_not_blur_the_boundary(n, up, down, discrete):
+    rates = (up * np.eye(n, k=1) + down * np.eye(n, k=-1)) / (up + down)
+    A = rates - np.diag(rates.sum(axis=1)) + discrete * np.eye(n)
+    stationary = (min(up, down) / max(up, down)) ** np.arange(n)
+    limit = n**0.5 * np.linalg.norm(stationary) / stationary.sum()
+    for matrix in (A, A.T):
+        K, _, info = kreissConstant(matrix, discrete_time=discrete, nargout=3)
+        assert info.certified and limit * (1 - 1e-10) <= K <= n**0.5
+
+
+def test_a_stiff_chain_is_certified():
+    K, _, info = kreissConstant([[-1e7, 1e7, 0], [0, -1, 1], [0, 0, 0]], nargout=3)
+    assert info.certified and pytest.approx(3**0.5, rel=1e-12) == K
+
+
+@pytest.mark.filterwarnings("ignore:.*not certified")
+@pytest.mark.parametrize("fast", [1e12, 1e15, 1e18])
+def test_the_rounding_of_a_fast_mode_does_not_hide_the_growth_of_a_slow_one(fast):
+    info = kreissConstant([[0, 3, 0], [0, -1, 1], [0, 0, -fast]], nargout=3)[2]
+    assert info.lower * (1 - 1e-12) <= 10**0.5 <= info.upper
+
+
+@pytest.mark.filterwarnings("ignore::rostapy.RostapyWarning")
+@pytest.mark.parametrize("seed", range(12))
+def test_nothing_is_certified_that_E_and_weight_have_rounded_away(seed):
+    rng = np.random.default_rng(seed)
+    E, F = (unitary(rng, 2, False) * [1, 1e6] @ unitary(rng, 2, False) for _ in range(2))
+    A = E @ np.linalg.solve(F, gallery.jordan() @ F)
+    assert not kreissConstant(A, E=E, weight=F.T @ F, nargout=3)[2].certified
+
+
+@pytest.mark.filterwarnings("ignore:.*not certified")
+@pytest.mark.parametrize("n", [20, 40])
+def test_a_huge_K_is_still_polished(n):
+    K, z = kreissConstant(gallery.jordan(n, -0.1, 2), nargout=2)
+    assert z == pytest.approx(0.1 / (n - 1), rel=1e-3)
+    assert pytest.approx(gain(gallery.jordan(n, -0.1, 2), z, False), rel=1e-11) == K
+
+
+def test_a_tolerance_that_takes_too_many_lines_still_gives_a_bound(monkeypatch):
+    monkeypatch.setattr("rostapy._methods.bracket.search.MOST_ESTIMATES", 300)
+    with pytest.warns(RostapyWarning, match="too flat"):
+        info = kreissConstant([[0, 3], [0, -1]], boundary_tol=1e-9, nargout=3)[2]
+    assert info.halt_status == 3 and 10**0.5 <= info.upper < 1.01 * 10**0.5
+
+
 def test_boundary_tol_can_be_tightened():
     info = kreissConstant([[0, 3], [0, -1]], boundary_tol=1e-6, nargout=3)[2]
     assert info.certified and info.upper / info.lower - 1 <= 1e-6

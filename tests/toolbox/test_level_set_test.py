@@ -90,6 +90,7 @@ def test_an_eta_at_the_level_of_rounding_proves_nothing():
     [
         ((gallery.jordan(), 1.0, 0.1), "gamma must be"),
         ((gallery.jordan(), 0.5, 0), "eta must be"),
+        ((gallery.jordan(), 0.5, 1e300), "far wider"),
         (([[0, 1], [0, -1]], 0.5, 0.1), "strictly stable"),
         ((gallery.jordan(41), 0.5, 0.1), "max_dense_order"),
     ],

@@ -97,6 +97,18 @@ def test_an_uncontrollable_pair_gives_zero_without_any_test(A, B, method):
     assert tau == 0 and info.upper < 1e-11 and info.iters == 0
 
 
+def test_a_zero_that_is_only_the_rounding_of_a_huge_B_is_not_certified():
+    with pytest.warns(RostapyWarning, match="rounding"):
+        info = distanceToUncontrollability([[0, 1], [-2, -3]], [0, 1e16], nargout=3)[2]
+    assert info.lower <= 1 <= info.upper
+
+
+@pytest.mark.parametrize("method", ["bracket", "restarts", "trisection"])
+def test_an_absurd_start_does_no_harm(method):
+    tau = distanceToUncontrollability([[0, 1], [0, 0]], [0, 1], method=method, warm_start=1e300)
+    assert tau == pytest.approx(0.75**0.5, rel=1e-8)
+
+
 def test_a_scalar_system_is_the_norm_of_B_away():
     assert distanceToUncontrollability(2j, [[3, 4]], nargout=2) == pytest.approx((5, 2j))
 

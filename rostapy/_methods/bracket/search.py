@@ -22,7 +22,7 @@ from .band import Band, band_around
 from .planner import NEAR_BEST, FoundLower, Planner, strip_bound
 
 # Estimates cost little beside eigenproblems, but a plan needing this many is not worth finishing.
-MOST_ESTIMATES = 20000
+MOST_ESTIMATES = 10000
 
 
 class PlanTooLong(Exception):
@@ -62,10 +62,13 @@ class Bracket(Search):
                 if not self._verify(planner):
                     return
             except FoundLower as lower:
-                self._lines = [line for line in self._lines if line.verified]
+                self.forget_plan()
                 found = self.descend(lower.sample)
                 self.hints.append((found.t, found.y))
                 self.improved()
+
+    def forget_plan(self) -> None:
+        self._lines = [line for line in self._lines if line.verified]
 
     def improved(self) -> None:
         """Called when there is a new best point."""
@@ -79,6 +82,7 @@ class Bracket(Search):
         self.run.check()
         self._estimates += 1
         if self._estimates > self.most_estimates:
+            self._estimates = 0
             raise PlanTooLong
 
     def seed_lines(self, planner: Planner) -> list[Line]:

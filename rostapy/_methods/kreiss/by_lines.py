@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 
 from ..._problems.kreiss import KreissProblem
@@ -12,11 +11,13 @@ from ..bracket.planner import Planner
 from ..bracket.search import Bracket, PlanTooLong
 from ..lines import Line, valley
 from ..newton import minimize_on_line
-from ..run import Run, Stopped
+from ..run import Run
 from .starts import Scan, start_search
 
 # With less curvature in log t than this, plain lines would stand less than 1.6 times apart.
 FLAT_PEAK = 0.05
+# On a flat stretch this much more tolerance takes a tenth of the lines.
+LOOSENING = 100.0
 # From this order on, a local search costs so much less than a line that several are worth it.
 LARGE_ORDER, STARTS_WHEN_LARGE = 80, 4
 
@@ -25,10 +26,18 @@ class KreissBracket(Bracket):
     problem: KreissProblem
 
     def close(self) -> None:
-        self.improved()
-        with contextlib.suppress(PlanTooLong):
-            return super().close()
-        raise Stopped("the objective is too flat for the lines to close (loosen the tolerance)")
+        """A plan that is too long gives way to a looser one, so that some bound is proved."""
+        asked = self.tol
+        while self.tol < 1:
+            self.improved()
+            try:
+                super().close()
+                break
+            except PlanTooLong:
+                self.forget_plan()
+                self.tol *= LOOSENING
+        if self.tol > asked:
+            self.run.stopped = "the objective is too flat for the lines to close"
 
     def improved(self) -> None:
         """Focus a lens on the flat stretch that is nearest to the best value, if there is one."""

@@ -31,7 +31,8 @@ def rim_of(problem: KreissProblem, modes: tuple[Mode, ...]) -> Rim:
     offsets = abs(problem.geometry.coordinates(values)[0])
     error = float(max(offsets.max(), *(mode.error for mode in modes)))
     slope = max(slope, 1 / problem.size)
-    noise = min(error * slope / limit, 1.0) if error else 0.0
+    noise = error * slope / limit if slope < math.inf else math.inf
+    noise = noise / (1 - noise) if noise < 0.5 else math.inf  # beyond that, it has no digit
     # A line gains slope * t by coming nearer, and loses error / t: no use in passing their balance.
     reach = limit / slope
     least_t = max(math.sqrt(error * reach) / 3, 100 * error, EPS * reach, 1e-300)
@@ -43,8 +44,12 @@ def _stable_part(problem: KreissProblem, modes: tuple[Mode, ...]) -> float:
     whole = Mode(0j, 0.0, np.hstack([m.X for m in modes]), np.vstack([m.Y for m in modes]))
     if len(whole.Y) == len(problem.A):
         return 0.0
-    inner = 0.0 if problem.geometry.origin else -1.0
-    moves = np.concatenate([np.full(len(m.Y), inner - m.eigenvalue) for m in modes])
+    # No farther than the slowest stable mode: a large change would swamp that in rounding.
+    geometry = problem.geometry
+    depths = np.sort(-geometry.coordinates(problem.eigenvalues)[0])
+    depth = min(2 * float(depths[len(whole.Y)]), 0.5)
+    normals = [geometry.normal(geometry.locate(mode.eigenvalue)[1]) for mode in modes]
+    moves = -depth * np.repeat(normals, [len(mode.Y) for mode in modes])
     change = (whole.X * moves) @ whole.Y
     if problem.real and norm(change.imag) <= math.sqrt(EPS) * norm(change):
         change = change.real

@@ -15,8 +15,8 @@ import numpy as np
 from ..._linalg.basics import connected_sets
 from ..._linalg.standard_form import StandardForm
 from ..._problems.geometry import Geometry
-from ..._problems.kreiss import KreissProblem
-from ..._problems.numerical_range import Excursion, closer_look, first_look
+from ..._problems.kreiss import KreissProblem, Rim
+from ..._problems.numerical_range import Excursion, closer_look, first_look, is_nearly_dissipative
 from ..._problems.stability import Kind, Stability, classify
 from ..lines import floor_of_line
 from ..newton import SEARCH_ACCURACY
@@ -68,7 +68,7 @@ class Block:
         if best and best.sigma:
             # An eigenvalue that rounding has moved outward lifts the points beside it.
             noise = best.noise + (rim.error / best.t if rim else 0.0)
-            if 1 / best.value > peak.K * (1 + noise + peak.noise):
+            if 1 / best.value > peak.K * (1 + noise + peak.noise) or peak.noise == math.inf:
                 return Peak(1 / best.value, problem.external(best), noise)
         return peak
 
@@ -133,28 +133,39 @@ class _Solver:
         problem = block.problem
         if block.excursion.is_rounding and self._is_one(block):
             return
-        if block.stability.kind is Kind.BOUNDARY:
-            problem.rim = rim_of(problem, block.stability.modes)
+        self._find_rim(block)
         coarse = scan(problem)
         if block.excursion.start is None and not _plainly_above_one(problem, coarse):
             block.excursion = closer_look(problem)
             problem.omega = min(problem.omega, block.excursion.omega)
             if (problem.omega == 0 or block.excursion.is_rounding) and self._is_one(block):
-                problem.rim = None
                 return
         coarse = replace(coarse, below_one=block.excursion.start)
         block.search = self.method.begin(problem, self.run, coarse)
 
+    def _find_rim(self, block: Block) -> Rim | None:
+        if block.stability.kind is Kind.BOUNDARY and block.problem.rim is None:
+            block.problem.rim = rim_of(block.problem, block.stability.modes)
+        return block.problem.rim
+
     def _is_one(self, block: Block) -> bool:
-        """With omega positive at most by rounding: d(t) >= max(d(0), t - omega) bounds K."""
-        problem = block.problem
-        if problem.omega == 0 or block.stability.kind is Kind.BOUNDARY:
-            block.upper = 1.0
-            return True
-        y = problem.geometry.locate(block.stability.eigenvalue)[1]
-        floor = floor_of_line(problem, 0.0, y).floor
-        block.upper = 1 + problem.omega / floor if floor else math.inf
-        return block.upper <= 1 + self.method.tol / 2
+        """Bound K where omega is positive at most by rounding, and say if that settles it.
+
+        d(t) >= max(d(0), t - omega) does that for a strictly stable matrix. Modes on the boundary
+        must first be seen to stand orthogonal to the rest.
+        """
+        problem, is_stable = block.problem, block.stability.kind is Kind.STABLE
+        if problem.omega == 0 or (not is_stable and is_nearly_dissipative(problem)):
+            upper = 1.0
+        elif rim := self._find_rim(block):
+            upper = rim.limit * (1 + problem.omega * rim.slope) if rim.is_orthogonal else math.inf
+        else:
+            y = problem.geometry.locate(block.stability.eigenvalue)[1]
+            floor = floor_of_line(problem, 0.0, y).floor
+            upper = 1 + problem.omega / floor if floor else math.inf
+        if upper <= 1 + (self.method.tol if is_stable else self.method.boundary_tol) / 2:
+            block.upper, problem.rim = upper, None
+        return block.upper == upper < math.inf
 
     def _unbounded(self) -> Block | None:
         """The block that makes K infinite, if there is one: the surest, then the most unstable."""

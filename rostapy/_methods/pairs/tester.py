@@ -143,6 +143,8 @@ class PairTester:
         radius = pairs.radius(known.length)
         if max(gap, math.hypot(local.a, local.b)) > CANARY_RANGE or radius > EIGENVALUE_ERROR:
             return True
+        if known.dyy < CANARY_RANGE * known.dtt:  # on a curve of minimizers it has no one place
+            return True
         # Along a flat valley an eigenvalue may stray far, and no harm done.
         stiffness = math.sqrt(min(max(valley(known)[2], 0.0), 1.0))
         distance = float(abs(spectrum.values - known.t).min(initial=1e3 * known.length))
