@@ -22,7 +22,7 @@ from .band import Band, band_around
 from .planner import NEAR_BEST, FoundLower, Planner, strip_bound
 
 # Estimates cost little beside eigenproblems, but a plan needing this many is not worth finishing.
-MOST_ESTIMATES = 10000
+MOST_ESTIMATES = 20000
 
 
 class PlanTooLong(Exception):
