@@ -25,6 +25,7 @@ from .measure import Table, domain, in_fresh_process, peak_megabytes, short, tim
 ORDERS = (10, 20, 50, 100, 200, 500, 1000, 2000)
 # Beyond these orders the other ways take minutes.
 LARGEST_COMPARED, LARGEST_RESTARTS = 200, 20
+IMPORTS = ("import scipy.linalg", "import rostapy", "from rostapy import kreissConstant")
 NOT_RUN = (math.nan, math.nan)
 
 
@@ -46,7 +47,9 @@ class Row:
 def tables(args: argparse.Namespace) -> Iterator[Table]:
     header = ["matrix", "n", "unit", "rostapy", "units", "grid", "epsilon search"]
     beside = Table("side_by_side", [*header, "restarts", "restarts, Octave"])
-    scaling = Table("scaling", ["n", "time", "unit, s", "rostapy, s", "units", "lines", "MB"])
+    scaling = Table(
+        "scaling", ["n", "time", "unit, s", "rostapy, s", "units", "eigenproblems", "MB"]
+    )
     rows = []
     for name, A, discrete, exact in _inputs(args.largest):
         n, is_random = len(A), name.startswith("random")
@@ -142,11 +145,9 @@ def _targets(rows: list[Row]) -> Table:
     table.add("eigenproblems a reference case, median", "at most 20", statistics.median(counts))
     table.add("the same, most", "at most 100", max(counts))
     table.add("peak memory, MB", "under 1500", max(row.megabytes for row in rows))
-    base = _import_time("import scipy.linalg")
-    for statement in ("import rostapy", "from rostapy import kreissConstant"):
-        table.add(
-            f"{statement}, over import scipy.linalg", "at most 1.3", _import_time(statement) / base
-        )
+    base, *others = _import_times()
+    for statement, seconds in zip(IMPORTS[1:], others, strict=True):
+        table.add(f"{statement}, over {IMPORTS[0]}", "at most 1.3", seconds / base)
     return table
 
 
@@ -160,12 +161,11 @@ def _small_orders() -> float:
     return statistics.median(gains)
 
 
-def _import_time(statement: str) -> float:
-    """With compiled bytecode, as an installed package has."""
-    program = f"import time; t = time.perf_counter(); {statement}; print(time.perf_counter() - t)"
+def _import_times() -> list[float]:
+    """Taken in turns, and with compiled bytecode, as an installed package has."""
+    program = "import time; t = time.perf_counter(); {}; print(time.perf_counter() - t)"
+    commands = [[sys.executable, "-c", program.format(statement)] for statement in IMPORTS]
     with tempfile.TemporaryDirectory() as cache:
         env = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
-        runs = [
-            subprocess.check_output([sys.executable, "-c", program], env=env) for _ in range(15)
-        ]
-    return min(map(float, runs))
+        runs = [[float(subprocess.check_output(c, env=env)) for c in commands] for _ in range(25)]
+    return np.min(runs, axis=0).tolist()

@@ -58,7 +58,7 @@ def _solve(job: tuple[Sequence[LineTest], bool]) -> list[AxisSpectrum]:
     tests, release_gil = job
     with single_blas_thread:
         return axis_spectra(
-            [test.pencil() for test in tests], [test.hint for test in tests], release_gil
+            [test.pencil for test in tests], [test.hint for test in tests], release_gil
         )
 
 

@@ -14,7 +14,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,8 @@ import scipy.linalg
 from .basics import balancing
 from .parallel import stacked_eigenvalues
 from .types import Array
+
+Pencil = tuple[Array, Array | None]  # M and N; None stands for the identity
 
 # The transform multiplies the backward error by about its own norm. Four digits are affordable,
 # because eigenvalues only point to the places where singular values then decide.
@@ -50,45 +52,62 @@ class AxisSpectrum:
 
 
 def axis_spectra(
-    pencils: Sequence[tuple[Array, Array | None]], hints: Sequence[float], release_gil: bool = False
+    builders: Sequence[Callable[[], Pencil]], hints: Sequence[float], release_gil: bool = False
 ) -> list[AxisSpectrum]:
-    """Solve pencils (M, N), N = None for a matrix. A hint is an angle to keep the pole from."""
-    forms = [
-        (M, None) if N is None else _cayley(M, N, hint)
-        for (M, N), hint in zip(pencils, hints, strict=True)
-    ]
+    """Solve pencils. A hint is an angle to keep the pole from.
+
+    A pencil is built when it is needed and then overwritten, since its size sets the peak memory.
+    """
+    forms = [_standard_form(build, hint) for build, hint in zip(builders, hints, strict=True)]
     matrices = [form[0] for form in forms if form is not None]
     solved = iter(stacked_eigenvalues(matrices, release_gil=release_gil))
     spectra = []
-    for (M, N), form in zip(pencils, forms, strict=True):
+    for build, form in zip(builders, forms, strict=True):
         if form is None:
-            values = _logarithms(*scipy.linalg.eigvals(*_balanced(M, N), homogeneous_eigvals=True))
+            pencil = _balanced(*build())
+            values = _logarithms(*scipy.linalg.eigvals(*pencil, homogeneous_eigvals=True))
         else:
             values, s = next(solved), form[1]
             values = values if s is None else _logarithms(s * (1 + values), 1 - values)
-        spectra.append(AxisSpectrum(values, _misfits(values, periodic=N is not None)))
+        periodic = form is None or form[1] is not None
+        spectra.append(AxisSpectrum(values, _misfits(values, periodic=periodic)))
     return spectra
 
 
 def _balanced(M: Array, N: Array | None) -> tuple[Array, Array]:
+    """In place."""
     assert N is not None
-    d = balancing(abs(M) + abs(N))
-    if (d == 1).all():
-        return M, N
-    return M * d / d[:, None], N * d / d[:, None]
+    sizes = abs(M)
+    sizes += abs(N)
+    d = balancing(sizes)
+    if (d != 1).any():
+        for X in (M, N):
+            X *= d
+            X /= d[:, None]
+    return M, N
 
 
-def _cayley(M: Array, N: Array, hint: float) -> tuple[Array, complex] | None:
-    M, N = _balanced(M, N)
+def _standard_form(build: Callable[[], Pencil], hint: float) -> tuple[Array, complex | None] | None:
+    """The matrix and its s, which is None if there was no pencil; None if no pole will do."""
     turn = cmath.rect(1, hint)
-    first = math.copysign(1, turn.real) if M.dtype.kind == N.dtype.kind == "f" else turn
-    for s in (first, -first, first * cmath.rect(1, 2)):
-        try:
-            C = np.linalg.solve(M + s * N, M - s * N)
-        except np.linalg.LinAlgError:
-            continue
-        if abs(C).max() < CAYLEY_LIMIT:
-            return C, s
+    for factor in (1, -1, cmath.rect(1, 2)):
+        M, N = build()
+        if N is None:
+            return M, None
+        s = factor * (math.copysign(1, turn.real) if M.dtype.kind == N.dtype.kind == "f" else turn)
+        kind = np.result_type(M, N, s)
+        M, N = _balanced(M.astype(kind, copy=False), N.astype(kind, copy=False))
+        N *= s
+        M += N
+        N *= -2
+        N += M
+        # LAPACK sees the transposes, and so gives a matrix that is similar to the transform.
+        getrf, getrs = scipy.linalg.get_lapack_funcs(("getrf", "getrs"), (M,))
+        lu, pivots, is_singular = getrf(M.T, overwrite_a=True)
+        if not is_singular:
+            C = getrs(lu, pivots, N.T, overwrite_b=True)[0]
+            if abs(C).max() < CAYLEY_LIMIT:
+                return C, s
     return None
 
 

@@ -61,11 +61,16 @@ class SparsePencil(Pencil):
         (A, E), x = self._magnitudes, abs(right)
         return EPS * float(abs(left) @ (A @ x + abs(z) * (E @ x)))
 
+    @cached_property
+    def _wide(self) -> Any:
+        """A in extended precision; SciPy would convert it anew for every product."""
+        return self.A.astype(np.clongdouble).tocsr()
+
     def residual(self, z: complex, x: Array, start: Array) -> Array:
         """E start - (zE - A) x, in extended precision where the platform has it."""
         wide = x.astype(np.clongdouble)
         rest = start - z * wide
-        return np.asarray(self.A @ wide + (rest if self.E is None else self.E @ rest), complex)
+        return np.asarray(self._wide @ wide + (rest if self.E is None else self.E @ rest), complex)
 
     def exposed_eigenvalues(self) -> Array:
         """Those that a permutation to block triangular form leaves alone on the diagonal."""

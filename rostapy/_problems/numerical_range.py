@@ -8,6 +8,7 @@ range leaves the region gives a point where the objective is below 1.
 from __future__ import annotations
 
 import cmath
+import functools
 import math
 from dataclasses import dataclass
 
@@ -76,7 +77,7 @@ def closer_look(problem: KreissProblem) -> Excursion:
     """The numerical radius, as far as it takes to tell on which side of 1 it is."""
     if not problem.geometry.origin:
         return first_look(problem)
-    A, n, rounding = problem.A, len(problem.A), _rounding(problem)
+    A, rounding = problem.A, _rounding(problem)
     angles = np.array([cmath.phase(max(problem.eigenvalues, key=abs))])
     radius = -math.inf
     for _ in range(MOST_LEVELS):
@@ -86,9 +87,8 @@ def closer_look(problem: KreissProblem) -> Excursion:
         if reach <= radius + rounding / 2:
             break
         radius = reach
-        # A level is crossed where (A - 2 level lambda + lambda^2 A^H) v = 0 with |lambda| = 1.
         level = (1 + radius) / 2 if radius < 1 - 4 * rounding else max(radius, 1) + rounding
-        pencil = two_by_two(n, A, 0.0, 0.0, 1.0), two_by_two(n, 2 * level, -A.conj().T, 1.0, 0.0)
+        pencil = functools.partial(_support_pencil, A, level)
         problem.counts.eigenproblems += 1
         found = axis_spectra([pencil], [float(angles[0])])[0].near_axis(CIRCLE_TOLERANCE)
         if not len(found):
@@ -97,6 +97,12 @@ def closer_look(problem: KreissProblem) -> Excursion:
     else:
         return Excursion(problem.omega)
     return Excursion(max(level - 1, 0.0), is_rounding=level > 1)
+
+
+def _support_pencil(A: Array, level: float) -> tuple[Array, Array]:
+    """The level is crossed where (A - 2 level lambda + lambda^2 A^H) v = 0 with |lambda| = 1."""
+    n = len(A)
+    return two_by_two(n, A, 0.0, 0.0, 1.0), two_by_two(n, 2 * level, -A.conj().T, 1.0, 0.0)
 
 
 def _rounding(problem: KreissProblem) -> float:

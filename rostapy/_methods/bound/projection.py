@@ -28,6 +28,8 @@ from ..newton import minimize
 MOST_VECTORS = 128
 # A vector that the basis holds to this accuracy adds only noise.
 DEPENDENT = 1e-10
+# One that keeps this much of its length needs no second pass of Gram-Schmidt.
+ONE_PASS = 0.7
 # Local searches on the small problem, each time that it has grown.
 MOST_STARTS = 10
 START_ACCURACY = 1e-4
@@ -67,7 +69,9 @@ class Projection:
         known = self._basis[: self.count]
         for _ in range(2):
             vector = vector - _overlaps(known, vector) @ known
-        if (size := norm(vector)) > DEPENDENT:
+            if (size := norm(vector)) > ONE_PASS:
+                break
+        if size > DEPENDENT:
             self._basis[self.count] = vector / size
             self.count += 1
 

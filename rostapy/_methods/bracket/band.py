@@ -29,7 +29,7 @@ HALF_WIDTH = 0.4
 LEAST_LINES = 5
 # The raised level has this much to spare, for the rounding of its crossings.
 SPARE = 1.05
-# One eigenproblem costs as much as this many singular values for each unit of order.
+# A real eigenproblem costs this many singular values for each unit of order; a complex one thrice.
 VALUES_AN_ORDER = 0.5
 # A walk from the optimum to one edge takes about this many steps, times K / sqrt(curvature).
 STEPS = 3.0
@@ -47,7 +47,7 @@ class Band:
     def __init__(self, problem: Problem, lines: list[Line], tick: Callable[[], None]) -> None:
         self.problem, self.lines, self.tick = problem, lines, tick
         first, last = lines[0], lines[-1]
-        self._budget = VALUES_AN_ORDER * len(problem.A) * len(lines)
+        self._budget = _values_a_line(problem) * len(lines)
 
         def shortfall(line: Line) -> float:
             w = (line.t - first.t) / (last.t - first.t)
@@ -142,8 +142,12 @@ def band_around(
     sides = 1 if problem.real and best.y in problem.geometry.symmetry_axes else 2
     steps = sides * STEPS / best.value / math.sqrt(max(best.dyy, FLAT))
     is_exact = all(problem.rounding(x.t, x.level) < (1 - x.level / x.low.sigma) / 10 for x in lines)
-    pays = steps < VALUES_AN_ORDER * len(problem.A) / 3
+    pays = steps < _values_a_line(problem) / 3
     return Band(problem, lines, tick) if pays and is_exact else None
+
+
+def _values_a_line(problem: Problem) -> float:
+    return VALUES_AN_ORDER * len(problem.A) * (1 if problem.real else 3)
 
 
 def _merged(intervals: list[tuple[float, float]]) -> list[tuple[float, float]]:
