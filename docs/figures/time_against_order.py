@@ -1,13 +1,12 @@
-"""Time against order for the random family, from the recorded tables."""
+"""Time against order for the random family, from the tables in this folder."""
 
 import csv
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 
 
 def rows(name):
-    with open(Path(__file__).with_name(f"{name}.csv")) as file:
+    with open(f"{name}.csv") as file:
         return list(csv.DictReader(file))
 
 
