@@ -19,6 +19,8 @@ MOST_STEPS = 60
 SEARCH_ACCURACY = 1e-12
 # Curvature below this, in local units, cannot be told from none.
 FLAT = 1e-12
+# A minimizer is placed less exactly than it is valued, so the real axis attracts it from farther.
+FINAL_SNAP = 1e3
 
 
 def minimize(problem: Problem, start: Sample) -> Sample:
@@ -26,6 +28,7 @@ def minimize(problem: Problem, start: Sample) -> Sample:
     found, step = _descend(problem, start, problem.model, SEARCH_ACCURACY)
     # What is left to gain is lost in rounding, but the gradient still sharpens the place.
     t, y = problem.advance(found, step[0]), problem.along(found, step[1])
+    y = problem.fold(y, FINAL_SNAP * found.length / problem.geometry.speed(t))
     final = problem.sample(t, y, EPS, found)
     if final.value <= found.value * (1 + 2 * found.noise + SEARCH_ACCURACY):
         return final

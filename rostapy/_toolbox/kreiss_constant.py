@@ -90,18 +90,22 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
     """
     count = checked_nargout(nargout, 3)
     settings = resolve(KREISS, opts, options)
-    form = checked_system(A, settings)
+    return first_outputs(count, *solve_and_draw(checked_system(A, settings), settings))
+
+
+kreissConstantOptions = companion_of(KREISS)
+
+
+def solve_and_draw(form: StandardForm, settings: Struct) -> tuple[float, complex, Struct]:
+    """`solve`, with the figure that the option `plotting` asks for."""
     if not settings.plotting:
-        return first_outputs(count, *solve(form, settings))
+        return solve(form, settings)
     from .. import _plotting
 
     _plotting.require_matplotlib()
     result = solve(form, settings)
     _plotting.draw_result(form, settings, *result, managed=True)
-    return first_outputs(count, *result)
-
-
-kreissConstantOptions = companion_of(KREISS)
+    return result
 
 
 def solve(

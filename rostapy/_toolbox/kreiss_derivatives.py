@@ -23,7 +23,7 @@ from .._options.companion import companion_of
 from .._problems.geometry import geometry_of
 from .._struct import Struct
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
-from .kreiss_constant import solve
+from .kreiss_constant import solve, solve_and_draw
 from .recorded_warnings import recorded_warnings
 from .system import checked_system
 
@@ -96,7 +96,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
     count = checked_nargout(nargout, 3)
     settings = resolve(DERIVATIVES, opts, options)
     form = checked_system(A, settings)
-    K, z, info = solve(form, settings)
+    K, z, info = solve_and_draw(form, settings)
     if count == 1:
         return K
     with single_blas_thread:

@@ -6,7 +6,15 @@ import sys
 import numpy as np
 import pytest
 
-from rostapy import RostapyError, Struct, gallery, plotKreiss, specValSet
+from rostapy import (
+    RostapyError,
+    Struct,
+    gallery,
+    kreissConstant,
+    kreissConstantDerivatives,
+    plotKreiss,
+    specValSet,
+)
 from rostapy._plotting import draw_result
 from rostapy._toolbox.system import checked_system
 from tests.cases import DATA, KREISS, kreiss_case
@@ -107,6 +115,12 @@ def test_pyplot_knows_a_figure_only_when_asked(pyplot):
     assert plotKreiss(-1, plotting=True) is pyplot.gcf()
     assert len(pyplot.get_fignums()) == 1
     assert dict(matplotlib.rcParams) == before
+
+
+@pytest.mark.parametrize("solver", [kreissConstant, kreissConstantDerivatives])
+def test_the_option_plotting_draws_the_result(pyplot, solver):
+    assert solver(JORDAN, plotting=True) == solver(JORDAN)
+    assert len(pyplot.get_fignums()) == 1 and pyplot.gcf().axes[0].get_title() == "K = 2.6"
 
 
 def test_a_result_that_is_not_certified_is_drawn_as_such():

@@ -38,6 +38,7 @@ def test_z_attains_K(name):
         A = F @ np.linalg.solve(opts["E"], A) @ np.linalg.inv(F)
     assert gain(A, z, case["discrete_time"]) == pytest.approx(K, rel=1e-8)
     assert z.imag >= 0 or np.iscomplexobj(A)
+    assert z.imag == 0 or abs(case["z"][1]) > 1e-9 * abs(z) or np.iscomplexobj(A)
 
 
 @pytest.mark.parametrize("scale", [1e-300, 1e-100, 1, 1e100, 1e300])
