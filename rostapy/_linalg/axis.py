@@ -31,8 +31,8 @@ Pencil = tuple[Array, Array | None]  # M and N; None stands for the identity
 CAYLEY_LIMIT = 1e4
 # A mirror image counts when it is this much nearer than the axis is.
 MIRROR_MATCH = 0.1
-# Rows of the table of distances that are held at once.
-PAIRING_BLOCK = 256
+# Temporaries of the pencil's own size are made this many rows at a time.
+ROWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,9 @@ def _balanced(M: Array, N: Array | None) -> tuple[Array, Array]:
     """In place."""
     assert N is not None
     sizes = abs(M)
-    sizes += abs(N)
-    d = balancing(sizes)
+    for begin in range(0, len(M), ROWS_AT_ONCE):
+        sizes[begin : begin + ROWS_AT_ONCE] += abs(N[begin : begin + ROWS_AT_ONCE])
+    d = 1 / balancing(sizes.T, overwrite=True)  # the transpose needs no copy
     if (d != 1).any():
         for X in (M, N):
             X *= d
@@ -122,8 +123,8 @@ def _misfits(values: Array, *, periodic: bool) -> Array:
     if periodic:
         others = np.concatenate([values, values - 2j * np.copysign(math.pi, values.imag)])
     distances = np.empty(len(values))
-    for begin in range(0, len(values), PAIRING_BLOCK):
-        part = slice(begin, begin + PAIRING_BLOCK)
+    for begin in range(0, len(values), ROWS_AT_ONCE):
+        part = slice(begin, begin + ROWS_AT_ONCE)
         distances[part] = abs(values[part].conj()[:, None] + others).min(axis=1)
     offsets = abs(values.real)
     if periodic:  # eigenvalues near 0 and infinity have few correct digits, and are far off

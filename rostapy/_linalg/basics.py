@@ -29,10 +29,10 @@ def shifted(A: Array, z: complex) -> Array:
     return M
 
 
-def balancing(A: Array) -> Array:
+def balancing(A: Array, *, overwrite: bool = False) -> Array:
     """Powers of two d for which ``A * d / d[:, None]`` has rows and columns of like norm."""
     (gebal,) = get_lapack_funcs(("gebal",), (A,))
-    return np.asarray(gebal(A, scale=1, permute=0)[3])
+    return np.asarray(gebal(A, scale=1, permute=0, overwrite_a=overwrite)[3])
 
 
 def is_positive_definite(H: Array) -> bool:
