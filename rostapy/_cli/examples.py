@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import gallery
 from .._errors import InputError
+from .._options import bare
 
 # Each with whether it is in discrete time.
 EXAMPLES: dict[str, tuple[Callable[[], Any], bool]] = {
@@ -24,10 +25,6 @@ ALIASES = {"companion": "paper-continuous", "convdiff": "paper-discrete"}
 
 def example(name: str) -> tuple[Any, bool]:
     """The matrix and its time domain; case, hyphens and underscores do not matter."""
-
-    def bare(text: str) -> str:
-        return "".join(filter(str.isalnum, text.lower()))
-
     for known, (make, discrete_time) in EXAMPLES.items():
         if bare(known) == bare(ALIASES.get(name, name)):
             return make(), discrete_time

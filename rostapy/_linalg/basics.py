@@ -29,6 +29,13 @@ def shifted(A: Array, z: complex) -> Array:
     return M
 
 
+def nearest_gaps(values: Array) -> Array:
+    """The distance from each value to the nearest other one; infinite if it is alone."""
+    apart = abs(values[:, None] - values)
+    np.fill_diagonal(apart, math.inf)
+    return np.asarray(apart.min(axis=1))
+
+
 def balancing(A: Array, *, overwrite: bool = False) -> Array:
     """Powers of two d for which ``A * d / d[:, None]`` has rows and columns of like norm."""
     (gebal,) = get_lapack_funcs(("gebal",), (A,))

@@ -38,6 +38,11 @@ class Line:
     lens: Lens | None = None
     verified: bool = False
 
+    @property
+    def accuracy(self) -> float:
+        """The relative accuracy of sigma that tells the level from the lowest point."""
+        return (1 - self.level / self.low.sigma) / 10
+
     def test(self, problem: Problem) -> LineTest:
         if self.lens:
             system = self.lens.system(self.t, self.level)
@@ -68,17 +73,17 @@ def line_noise(problem: Problem, low: Sample) -> float:
 
 def lower_point(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Sample | None:
     """A local minimizer below the line's level, if its test points to one."""
-    t, low = line.t, line.low
+    t = line.t
     places = _places(problem, line, spectrum)
     if not len(places):
         return None
     values = problem.screen(problem.geometry.points(t, places), line.level)
-    accuracy = (1 - line.level / low.sigma) / 10
+    accuracy = min(line.accuracy, 1e-10)
     for k in np.argsort(values, kind="stable")[:MOST_DIPS]:
         if values[k] > line.level * (1 + NEAR_LEVEL):
             break
-        start = problem.sample(t, float(places[k]), min(accuracy, 1e-10))
-        found = minimize_on_line(problem, start, min(accuracy, 1e-10))
+        start = problem.sample(t, float(places[k]), accuracy)
+        found = minimize_on_line(problem, start, accuracy)
         if found.sigma < line.level:
             return found
     return None

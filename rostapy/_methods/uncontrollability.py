@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.linalg
 
+from .._linalg.basics import nearest_gaps
 from .._linalg.types import EPS
 from .._problems.problem import Sample
 from .._problems.uncontrollability import UncontrollabilityProblem
@@ -138,9 +138,7 @@ def _at(problem: UncontrollabilityProblem, z: complex) -> Sample:
 def _starts(problem: UncontrollabilityProblem) -> list[Sample]:
     """The eigenvalues that B reaches least, or that are nearly multiple; the lowest first."""
     values, left = scipy.linalg.eig(problem.A, left=True, right=False, check_finite=False)
-    apart = abs(values[:, None] - values)
-    np.fill_diagonal(apart, math.inf)
-    scores = np.minimum(np.linalg.norm(left.conj().T @ problem.B, axis=1), apart.min(axis=1))
+    scores = np.minimum(np.linalg.norm(left.conj().T @ problem.B, axis=1), nearest_gaps(values))
     order = [
         k for k in np.argsort(scores, kind="stable") if values[k].imag >= 0 or not problem.real
     ]

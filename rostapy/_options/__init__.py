@@ -59,11 +59,13 @@ def _reject_or_warn(table: Table, name: Any) -> None:
     warn(f"{table.function} has no option {name!r}; it is ignored")
 
 
+def bare(text: str) -> str:
+    """A name without its case and punctuation."""
+    return "".join(filter(str.isalnum, text.lower()))
+
+
 def _nearest(name: str, names: Iterable[str]) -> str | None:
     import difflib
-
-    def bare(text: str) -> str:
-        return "".join(filter(str.isalnum, text.lower()))
 
     known = {bare(each): each for each in names}
     word = bare(SYNONYMS.get(bare(name), name))

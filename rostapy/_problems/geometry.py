@@ -160,7 +160,7 @@ class Disc(Geometry):
         return float(excess) / (2 + 2 * t)
 
     def pencil(self, A: Array, t: float, G: Block, Q: Block) -> tuple[Array, Array]:
-        n, r = len(A), 1 + t
+        n, r = len(A), self.speed(t)  # the circle's radius
         return two_by_two(n, A, G, 0.0, r), two_by_two(n, r, 0.0, Q, A.conj().T)
 
 

@@ -164,7 +164,11 @@ class Problem(ABC):
     def external(self, sample: Sample) -> complex:
         """The sample's point in the user's plane."""
         on_axis = self.real and sample.y in self.geometry.symmetry_axes
-        return (complex(sample.z.real) if on_axis else sample.z) * self.unit + self.shift
+        return self.external_point(complex(sample.z.real) if on_axis else sample.z)
+
+    def external_point(self, z: complex) -> complex:
+        """A point of the problem's plane in the user's."""
+        return z * self.unit + self.shift
 
     def locate(self, z: complex) -> tuple[float, float]:
         """The coordinates of a point of the user's plane."""

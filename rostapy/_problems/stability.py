@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from .._linalg.basics import connected_sets, norm, shifted
+from .._linalg.basics import connected_sets, nearest_gaps, norm, shifted
 from .._linalg.schur import split_off
 from .._linalg.types import EPS, Array
 from .kreiss import KreissProblem
@@ -81,7 +81,7 @@ def classify(problem: KreissProblem) -> Stability:
     if _power_sums_grow(problem):
         return Stability(Kind.UNSTABLE, outermost)
     X, Y, errors = _eigenvectors(problem)
-    negligible = abs(t) <= NEGLIGIBLE * _gaps(values)
+    negligible = abs(t) <= NEGLIGIBLE * np.minimum(nearest_gaps(values), abs(values).max())
     negligible |= (t > 0) & (t <= np.minimum(SAFETY * errors, 1e3 * EPS * size))
     if ((t > errors) & ~negligible).any():
         return Stability(Kind.UNSTABLE, outermost)
@@ -162,12 +162,6 @@ def _defect(problem: KreissProblem, X: Array, image: Array) -> Array:
     if problem.uncertainty is not None:
         wobble = wobble + problem.uncertainty
     return np.asarray(SAFETY * (abs(problem.A @ X - image) + wobble @ abs(X)))
-
-
-def _gaps(values: Array) -> Array:
-    apart = abs(values[:, None] - values)
-    np.fill_diagonal(apart, abs(values).max())
-    return np.asarray(apart.min(axis=1))
 
 
 def _within_reach(problem: KreissProblem, t: Array, errors: Array, size: float) -> Array:

@@ -25,7 +25,7 @@ from .._linalg.schur import solve_shifts
 from .._linalg.standard_form import solve_mass
 from .._linalg.transfer import Transfer
 from .._linalg.types import EPS, Array
-from .geometry import HALF_PLANE, Block, Disc, two_by_two
+from .geometry import HALF_PLANE, Block, Disc
 from .kreiss import KreissProblem
 from .problem import Counts, Sample
 
@@ -50,9 +50,6 @@ class Circles(Disc):
 
     def drift(self, t: float, z: complex) -> float:
         return 0.0
-
-    def pencil(self, A: Array, t: float, G: Block, Q: Block) -> tuple[Array, Array]:
-        return two_by_two(len(A), A, G, 0.0, t), two_by_two(len(A), t, 0.0, Q, A.conj().T)
 
 
 @dataclass(frozen=True)

@@ -124,7 +124,7 @@ def _peaks(small: KreissProblem, real: bool) -> list[tuple[float, complex]]:
 
 
 def _height(small: KreissProblem, t: float, y: float) -> float:
-    return (small.geometry.point(t, y) * small.unit + small.shift).imag
+    return small.external_point(small.geometry.point(t, y)).imag
 
 
 def _ridge_tops(

@@ -95,7 +95,7 @@ class Band:
             start = min(max(line.low.y, begin), end)
             for edge in (begin, end):
                 if edge != start and (y := self._march(line, start, edge)) is not None:
-                    accuracy = min((1 - line.level / line.low.sigma) / 10, ROUGHEST)
+                    accuracy = min(line.accuracy, ROUGHEST)
                     found = self.problem.sample(line.t, y, accuracy)
                     found = minimize_on_line(self.problem, found, accuracy)
                     if found.sigma >= line.level:
@@ -127,7 +127,7 @@ class Band:
         self._budget -= 1
         if self._budget < 0:
             raise _Abandoned
-        accuracy = min((1 - line.level / line.low.sigma) / 10, ROUGHEST)
+        accuracy = min(line.accuracy, ROUGHEST)
         sigma = self.problem.sigma_floor(self.problem.geometry.point(line.t, y), accuracy)
         return math.sqrt(max((sigma - line.level) * (sigma + line.level), 0.0))
 
@@ -141,7 +141,7 @@ def band_around(
         return None
     sides = 1 if problem.real and best.y in problem.geometry.symmetry_axes else 2
     steps = sides * STEPS / best.value / math.sqrt(max(best.dyy, FLAT))
-    is_exact = all(problem.rounding(x.t, x.level) < (1 - x.level / x.low.sigma) / 10 for x in lines)
+    is_exact = all(problem.rounding(x.t, x.level) < x.accuracy for x in lines)
     pays = steps < _values_a_line(problem) / 3
     return Band(problem, lines, tick) if pays and is_exact else None
 

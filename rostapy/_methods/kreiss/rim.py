@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from ..._linalg.basics import norm
+from ..._linalg.basics import nearest_gaps, norm
 from ..._linalg.types import EPS
 from ..._problems.kreiss import KreissProblem, Rim
 from ..._problems.stability import Mode
@@ -22,9 +22,7 @@ from ..lines import floor_of_line
 def rim_of(problem: KreissProblem, modes: tuple[Mode, ...]) -> Rim:
     values = np.array([mode.eigenvalue for mode in modes])
     sizes = np.array([max(mode.projector_norm, 1.0) for mode in modes])
-    apart = abs(values[:, None] - values)
-    np.fill_diagonal(apart, math.inf)
-    slope = float((2 * sizes / apart.min(axis=1)).sum()) + _stable_part(problem, modes)
+    slope = float((2 * sizes / nearest_gaps(values)).sum()) + _stable_part(problem, modes)
     limit = float(sizes.max())
     tied = values[sizes >= limit * (1 - 1e-12)]
     y = problem.geometry.locate(complex(tied[np.argmax(tied.imag)]))[1]

@@ -63,7 +63,7 @@ class Block:
         if rim and rim.limit > 1:
             z = problem.geometry.point(0.0, rim.y)
             z = complex(z.real) if rim.y in problem.geometry.symmetry_axes else z
-            peak = Peak(rim.limit, z * problem.unit + problem.shift, rim.noise)
+            peak = Peak(rim.limit, problem.external_point(z), rim.noise)
         best = self.search.best if self.search else None
         if best and best.sigma:
             # An eigenvalue that rounding has moved outward lifts the points beside it.
@@ -163,9 +163,10 @@ class _Solver:
             y = problem.geometry.locate(block.stability.eigenvalue)[1]
             floor = floor_of_line(problem, 0.0, y).floor
             upper = 1 + problem.omega / floor if floor else math.inf
-        if upper <= 1 + (self.method.tol if is_stable else self.method.boundary_tol) / 2:
+        is_settled = upper <= 1 + (self.method.tol if is_stable else self.method.boundary_tol) / 2
+        if is_settled:
             block.upper, problem.rim = upper, None
-        return block.upper == upper < math.inf
+        return is_settled
 
     def _unbounded(self) -> Block | None:
         """The block that makes K infinite, if there is one: the surest, then the most unstable."""
@@ -206,7 +207,7 @@ def _plainly_above_one(problem: KreissProblem, coarse: Scan) -> bool:
 
 
 def _eigenvalue(block: Block) -> complex:
-    return block.stability.eigenvalue * block.problem.unit + block.problem.shift
+    return block.problem.external_point(block.stability.eigenvalue)
 
 
 def infinite_outcome(block: Block) -> Outcome:
