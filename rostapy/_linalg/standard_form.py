@@ -8,6 +8,7 @@ bound on each entry's error travels with it.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -20,6 +21,14 @@ from .types import EPS, Array
 HERMITIAN_TOLERANCE = 1e-6
 
 
+class Stored(NamedTuple):
+    """The user's matrices as they were given, free of any rounding of ours."""
+
+    A: Array
+    E: Array | None = None
+    W: Array | None = None
+
+
 @dataclass(frozen=True)
 class StandardForm:
     """The matrix ``F E^-1 A F^-1``; a factor that was not given is None."""
@@ -30,13 +39,14 @@ class StandardForm:
     F: Array | None = None
     F_inverse: Array | None = None
     norm_error: float = 0.0  # relative error of the norm that the computed F defines
+    stored: Stored | None = None  # None where A is the user's own
 
 
 def standard_form(A: Array, E: Array | None, W: Array | None) -> StandardForm:
     """Refuses a singular E, and a W that is not Hermitian positive definite."""
     if E is None and W is None:
         return StandardForm(A)
-    error = np.zeros(A.shape)
+    stored, error = Stored(A, E, W), np.zeros(A.shape)
     E_inverse = F = F_inverse = None
     norm_error = 0.0
     with np.errstate(over="ignore", invalid="ignore"):
@@ -48,7 +58,7 @@ def standard_form(A: Array, E: Array | None, W: Array | None) -> StandardForm:
             A = scipy.linalg.solve_triangular(F, (F @ A).T, trans="T", check_finite=False).T
     if not (np.isfinite(A).all() and np.isfinite(error).all()):
         raise InputError("overflow", "A overflows when E and weight are applied: rescale them")
-    return StandardForm(np.ascontiguousarray(A), error, E_inverse, F, F_inverse, norm_error)
+    return StandardForm(np.ascontiguousarray(A), error, E_inverse, F, F_inverse, norm_error, stored)
 
 
 def solve_mass(E: Array, A: Array) -> tuple[Array, Array, Array]:
