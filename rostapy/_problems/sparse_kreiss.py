@@ -22,7 +22,6 @@ from .._linalg.types import EPS, Array
 from .geometry import Geometry
 from .kreiss import KreissProblem
 from .problem import Counts
-from .stability import SAFETY
 
 # Lanczos takes a start that lies in a cluster for converged. These power steps first bring out a
 # singular value that stands above the cluster.
@@ -36,9 +35,12 @@ FINEST = 1e-14
 SHALLOW = 0.01
 # Nearer to the boundary than this, relative to the norm, a probe may be lost in rounding.
 CLOSE = 1e-10
+# An eigenvalue counts as unstable only if it lies farther outside than a change of this many
+# units in the last place of each entry could move it.
+UNSTABLE_ULPS = 8.0
 # The user's rounding in building A is taken to be this many units in the last place, and
 # as many more as an eigenvalue is seen to lie outside, up to where that counts as instability.
-DATA_ULPS, MOST_ULPS = 2.0, 4 * SAFETY
+DATA_ULPS, MOST_ULPS = 2.0, 4 * UNSTABLE_ULPS
 # At any high peak, one step of inverse iteration points to the boundary. Later steps do so only
 # if there is a mode.
 MODE_STEPS = 3

@@ -18,7 +18,7 @@ from ..._linalg.sparse_pencil import SparsePencil
 from ..._linalg.sparse_resolvent import Resolvent
 from ..._linalg.types import EPS, Array, Operator
 from ..._problems.geometry import Geometry
-from ..._problems.stability import SAFETY
+from ..._problems.sparse_kreiss import UNSTABLE_ULPS
 from ..run import Run
 
 # A defective eigenvalue is approached only linearly, hence so many shifts.
@@ -43,7 +43,7 @@ class Unstable(Exception):
 def check_exposed(pencil: SparsePencil, geometry: Geometry) -> None:
     """Raise `Unstable` for an eigenvalue that can be read off the diagonal."""
     values = pencil.exposed_eigenvalues()
-    excess = geometry.coordinates(values)[0] - SAFETY * EPS * abs(values)
+    excess = geometry.coordinates(values)[0] - UNSTABLE_ULPS * EPS * abs(values)
     if (excess > 0).any():
         raise Unstable(complex(values[excess.argmax()]))
 
@@ -65,8 +65,8 @@ def chase(operator: Resolvent, geometry: Geometry, z: complex, run: Run) -> None
         t = geometry.locate(z)[0]
         if not t > 0:
             return
-        has_converged = abs(step) <= max(MARGIN * t / operator.n, SAFETY * rounding)
-        if has_converged and t > SAFETY * (rounding + residual):
+        has_converged = abs(step) <= max(MARGIN * t / operator.n, UNSTABLE_ULPS * rounding)
+        if has_converged and t > UNSTABLE_ULPS * (rounding + residual):
             raise Unstable(z)
         stalls += not abs(step) < SHRINKING * shortest
         shortest = min(shortest, abs(step))
