@@ -1,8 +1,10 @@
 """Remove a mass matrix and a weight from a system.
 
 With W = F^H F, the state F x of ``E x' = A x`` obeys a system with matrix F E^-1 A F^-1, and its
-Euclidean norm is the weighted norm of x. Forming that matrix costs digits, so a first-order
-bound on each entry's error travels with it.
+Euclidean norm is the weighted norm of x. Forming that matrix in double precision would cost
+as many digits as E and W have in their condition numbers. So E^-1 A, the Cholesky factor F and
+their products are carried to about twice as many digits, and only the result is rounded. A bound
+on each entry's error travels with it.
 """
 
 from __future__ import annotations
@@ -11,11 +13,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from .._errors import InputError
-from .basics import norm
-from .types import EPS, Array
+from .basics import power_of_two
+from .extended import Extended, powers_above, product
+from .refinement import SLICES, Factor, Inverse, cholesky, invert, is_accurate
+from .types import Array
 
 # Assembly leaves a weight unsymmetric by rounding, also in single precision; more is a mistake.
 HERMITIAN_TOLERANCE = 1e-6
@@ -38,7 +41,7 @@ class StandardForm:
     E_inverse: Array | None = None
     F: Array | None = None
     F_inverse: Array | None = None
-    norm_error: float = 0.0  # relative error of the norm that the computed F defines
+    norm_error: float = 0.0  # relative error of the norm that F defined before it was rounded
     stored: Stored | None = None  # None where A is the user's own
 
 
@@ -46,46 +49,49 @@ def standard_form(A: Array, E: Array | None, W: Array | None) -> StandardForm:
     """Refuses a singular E, and a W that is not Hermitian positive definite."""
     if E is None and W is None:
         return StandardForm(A)
-    stored, error = Stored(A, E, W), np.zeros(A.shape)
-    E_inverse = F = F_inverse = None
-    norm_error = 0.0
     with np.errstate(over="ignore", invalid="ignore"):
-        if E is not None:
-            A, E_inverse, error = solve_mass(E, A)
-        if W is not None:
-            F, F_inverse, norm_error = _factor_weight(W)
-            error = abs(F) @ (error + EPS * abs(A)) @ abs(F_inverse)
-            A = scipy.linalg.solve_triangular(F, (F @ A).T, trans="T", check_finite=False).T
-    if not (np.isfinite(A).all() and np.isfinite(error).all()):
+        mass = None if E is None else invert_mass(E)
+        for slices in SLICES:
+            M = Extended.of(A) if mass is None else mass.solve(Extended.of(A), slices)
+            F = F_inverse = None
+            norm_error = 0.0
+            if W is not None:
+                factor, sizes = _factor_weight(W, slices)
+                M = _similar(factor, M.scaled(sizes[:, None] / sizes), slices)
+                F, F_inverse = factor.F.high * sizes, factor.inverse / sizes[:, None]
+                norm_error = factor.norm_error
+            if is_accurate(M):
+                break
+        M, E_inverse = M.settled(), None if mass is None else mass.matrix()
+    if not (np.isfinite(M.high).all() and np.isfinite(M.uncertainty).all()):
         raise InputError("overflow", "A overflows when E and weight are applied: rescale them")
-    return StandardForm(np.ascontiguousarray(A), error, E_inverse, F, F_inverse, norm_error, stored)
+    matrix = np.ascontiguousarray(M.high)
+    return StandardForm(matrix, M.uncertainty, E_inverse, F, F_inverse, norm_error, Stored(A, E, W))
 
 
-def solve_mass(E: Array, A: Array) -> tuple[Array, Array, Array]:
-    """E^-1 A, E^-1, and a bound on the error in each entry of the first."""
-    rows = _row_scales(E)
-    columns = _row_scales((E / rows).T)
-    scaled = E / rows / columns.T  # a mass matrix in mixed units is not a singular one
-    try:
-        inverse = np.linalg.inv(scaled)
-    except np.linalg.LinAlgError:
-        inverse = np.full(E.shape, np.inf)
-    if not abs(inverse).sum(axis=0).max() * abs(scaled).sum(axis=0).max() < 0.1 / EPS:
+def invert_mass(E: Array) -> Inverse:
+    """Refuses a singular E."""
+    inverse = invert(E)
+    if inverse is None:
         raise InputError(
             "singularE",
             "E is singular to working precision: it must be invertible, so eliminate the "
             "algebraic equations first",
         )
-    X = np.linalg.solve(scaled, A / rows) / columns
-    inverse = inverse / columns / rows.T
-    return X, inverse, abs(inverse) @ (abs(A - E @ X) + EPS * (abs(E) @ abs(X)))
+    return inverse
 
 
-def _row_scales(M: Array) -> Array:
-    return np.asarray(np.ldexp(1.0, np.frexp(abs(M).max(axis=1, keepdims=True))[1]))
+def _similar(factor: Factor, X: Extended, slices: int) -> Extended:
+    """F X F^-1, with an error that holds for the exact Cholesky factor."""
+    unit = power_of_two(float(abs(X.high).max()))
+    M = factor.divide(product(factor.F, X.scaled(1 / unit), slices), slices)
+    # The exact factor is (I + U) F, which changes M by U M - M U to first order.
+    drift = factor.misfit @ abs(M.high) + abs(M.high) @ factor.misfit
+    return Extended(M.high, M.low, M.error + drift).scaled(unit)
 
 
-def _factor_weight(W: Array) -> tuple[Array, Array, float]:
+def _factor_weight(W: Array, slices: int) -> tuple[Factor, Array]:
+    """The factor of W with its diagonal scaled to about 1, and the scales of its columns."""
     sizes = np.sqrt(abs(W.diagonal()))
     if (abs(W - W.conj().T) > HERMITIAN_TOLERANCE * np.outer(sizes, sizes)).any():
         raise InputError(
@@ -93,16 +99,13 @@ def _factor_weight(W: Array) -> tuple[Array, Array, float]:
             "weight must be Hermitian positive definite, but it is not Hermitian (symmetric): "
             "for the norm of F x, pass F^H F",
         )
-    try:
-        F = scipy.linalg.cholesky(W / 2 + W.conj().T / 2)
-        F_inverse = scipy.linalg.solve_triangular(F, np.eye(len(W)))
-        error = EPS * norm(sizes[:, None] * F_inverse) ** 2
-    except np.linalg.LinAlgError:
-        error = np.inf
-    if not error < 0.1:
+    sizes = powers_above(sizes) / 2
+    half = W / sizes / sizes[:, None] / 2
+    factor = cholesky(Extended.of(half).plus(half.conj().T), slices)
+    if factor is None:
         raise InputError(
             "weightNotPositiveDefinite",
             "weight is not positive definite to working precision: x^H W x must be positive "
             "for every state x",
         )
-    return F, F_inverse, error
+    return factor, sizes

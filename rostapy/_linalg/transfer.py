@@ -57,8 +57,13 @@ class Transfer:
                 return Triplet(NO_GAIN, start, generic_vector(len(self.C)))
             return smallest_triplet(self._apply, self._apply_adjoint, start, accuracy, floor)
 
-    def singular(self, accuracy: float, guess: Array | None) -> Singular:
-        """Its u and v are states: a change dA of A changes sigma by -Re u^H dA v."""
+    def singular(
+        self, accuracy: float, guess: Array | None, errors: tuple[Array, Array, Array] | None = None
+    ) -> Singular:
+        """Its u and v are states: a change dA of A changes sigma by -Re u^H dA v.
+
+        `errors` bound those that the entries of A, B and C already have.
+        """
         triplet = self.triplet(accuracy, guess)
         sigma, w, y = triplet.sigma, triplet.u, triplet.v
         if sigma == 0:
@@ -70,6 +75,10 @@ class Transfer:
             inner = abs(u) @ (abs(self.A) @ abs(v) + abs(self.z) * abs(v)) / sigma
             outer = abs(y) @ abs(self.C) @ abs(v) + abs(u) @ abs(self.B) @ abs(w)
             noise = EPS * float(inner + outer) + triplet.error
+            if errors is not None:
+                dA, dB, dC = errors
+                inherited = abs(u) @ (dA @ abs(v) / sigma + dB @ abs(w)) + abs(y) @ dC @ abs(v)
+                noise += float(inherited)
             return Singular(sigma, *self._derivatives(sigma, w, u, v), noise, u, v)
 
     def _derivatives(

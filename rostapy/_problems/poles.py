@@ -13,7 +13,8 @@ import numpy as np
 from .._linalg.basics import norm, shifted
 from .._linalg.schur import Schur, split_off
 from .._linalg.types import EPS, Array
-from .value_set import System, ValueSet
+from .plain_system import System
+from .value_set import ValueSet
 
 # The user's own rounding in building the system is taken to be at most this many times ours.
 SAFETY = 16.0
@@ -27,11 +28,16 @@ def connected_part(system: System) -> System | None:
     """The states that lie on a path from an input to an output; None if there are none."""
     if system.ports is None:
         return system
-    (B, C), linked = system.ports, system.A != 0
-    keep = _reached(linked, abs(B).max(axis=1) > 0) & _reached(linked.T, abs(C).max(axis=0) > 0)
+    assert system.uncertainty is not None and system.port_uncertainty is not None
+    A, (B, C) = system.A, system.ports
+    dA, (dB, dC) = system.uncertainty, system.port_uncertainty
+    linked = abs(A) + dA > 0
+    driven, seen = (abs(B) + dB).any(axis=1), (abs(C) + dC).any(axis=0)
+    keep = _reached(linked, driven) & _reached(linked.T, seen)
     if not keep.any():
         return None
-    return System(system.A[np.ix_(keep, keep)], system.epsilon, (B[keep], C[:, keep]))
+    cut = np.ix_(keep, keep)
+    return System(A[cut], system.epsilon, (B[keep], C[:, keep]), dA[cut], (dB[keep], dC[:, keep]))
 
 
 def _reached(linked: Array, sources: Array) -> Array:

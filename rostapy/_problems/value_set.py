@@ -2,31 +2,25 @@
 
 Apart from the eigenvalues of A, these are the points where sigma = 1 / norm(C (zI - A)^-1 B) is
 at most epsilon. With B = C = I the set is a pseudospectrum, and sigma the smallest singular value.
-
-A feedthrough D needs no code of its own. Delta (I - D Delta)^-1 runs through a ball of matrices,
-
-    epsilon^2 D^H S^-1 + R^-1/2 Delta S^-1/2,  R = I - epsilon^2 D^H D,  S = I - epsilon^2 D D^H,
-
-so the centre goes into A and the two radii into B and C.
+`plain_system` brings a system with a feedthrough D or a mass matrix E to this form.
 """
 
 from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from .._errors import InputError
 from .._linalg.basics import balancing, generic_vector, norm, power_of_two
 from .._linalg.resolvent import SCREEN_ACCURACY, Singular
 from .._linalg.schur import solve_shifts
-from .._linalg.standard_form import solve_mass
 from .._linalg.transfer import Transfer
 from .._linalg.types import EPS, Array
 from .geometry import HALF_PLANE, Block, Disc
 from .kreiss import KreissProblem
+from .plain_system import System
 from .problem import Counts, Sample
 
 # The least distance that is told from none, in units in which the data are of size 1.
@@ -52,45 +46,21 @@ class Circles(Disc):
         return 0.0
 
 
-@dataclass(frozen=True)
-class System:
-    """A + B Delta C with norm(Delta) <= epsilon; no `ports` (B, C) stands for B = C = I."""
-
-    A: Array
-    epsilon: float
-    ports: tuple[Array, Array] | None = None
-
-
-def plain_system(
-    A: Array, B: Array, C: Array, D: Array | None, E: Array | None, epsilon: float
-) -> System:
-    """The system without D and E that has the same spectral value set."""
-    n = len(A)
-    with np.errstate(over="ignore", invalid="ignore"):
-        if E is not None:
-            both = solve_mass(E, np.hstack([A, B]))[0]
-            A, B = both[:, :n], both[:, n:]
-        if D is not None and D.any():
-            U, s, V_adjoint = np.linalg.svd(epsilon * D, full_matrices=False)
-            inputs, outputs, room = B @ V_adjoint.conj().T, U.conj().T @ C, (1 - s) * (1 + s)
-            A = A + (inputs * (epsilon * s / room)) @ outputs
-            B = B + (inputs * (room**-0.5 - 1)) @ V_adjoint
-            C = C + (U * (room**-0.5 - 1)) @ outputs
-        is_finite = math.isfinite(abs(A).max() + epsilon * abs(B).max() * abs(C).max())
-    if not is_finite:
-        raise InputError("overflow", "the perturbed system overflows: rescale its matrices")
-    if all(np.array_equal(M, M[0, 0] * np.eye(n)) and M[0, 0] for M in (B, C)):
-        return System(A, float(epsilon * abs(B[0, 0]) * abs(C[0, 0])))
-    return System(A, epsilon, (B, C))
-
-
 class Pseudospectrum(KreissProblem):
     """The points where sigma is at most `level`. No pole lies beyond the line `base`."""
 
-    def __init__(self, A: Array, epsilon: float, discrete_time: bool, counts: Counts) -> None:
+    def __init__(
+        self,
+        A: Array,
+        epsilon: float,
+        discrete_time: bool,
+        counts: Counts,
+        uncertainty: Array | None = None,
+    ) -> None:
         super().__init__(A, Circles() if discrete_time else HALF_PLANE, counts)
         self.unit, self.shift = power_of_two(max(float(abs(A).max()), epsilon)), 0j
         self.A = A / self.unit
+        self.uncertainty = None if uncertainty is None else uncertainty / self.unit
         self.level = epsilon / self.unit
         self.size = norm(self.A)
         self.base = 0.0
@@ -132,14 +102,22 @@ class ValueSet(Pseudospectrum):
 
     def __init__(self, system: System, discrete_time: bool, counts: Counts) -> None:
         assert system.ports is not None
-        A, B, C = _balanced(system.A, *system.ports)
+        assert system.uncertainty is not None and system.port_uncertainty is not None
+        d = _balancing(system.A, *system.ports)
+        A, dA = (M * (d / d[:, None]) for M in (system.A, system.uncertainty))
+        (B, C), (dB, dC) = (
+            (inputs / d[:, None], outputs * d)
+            for inputs, outputs in (system.ports, system.port_uncertainty)
+        )
         gains = 2 * power_of_two(norm(B)), 2 * power_of_two(norm(C))
-        super().__init__(A, system.epsilon * gains[0] * gains[1], discrete_time, counts)
+        level = system.epsilon * gains[0] * gains[1]
+        super().__init__(A, level, discrete_time, counts, dA)
         self.B, self.C = B / gains[0], C / gains[1]
+        self._errors = dA / self.unit, dB / gains[0], dC / gains[1]
         self.real = all(M.dtype.kind == "f" for M in (A, B, C))
 
     def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
-        return Transfer(self.A, self.B, self.C, z).singular(accuracy, guess)
+        return Transfer(self.A, self.B, self.C, z).singular(accuracy, guess, self._errors)
 
     def screen(self, points: Array, level: float) -> Array:
         self.counts.singular_values += len(points)
@@ -161,11 +139,11 @@ class ValueSet(Pseudospectrum):
 
 def value_set(system: System, discrete_time: bool, counts: Counts) -> Pseudospectrum:
     if system.ports is None:
-        return Pseudospectrum(system.A, system.epsilon, discrete_time, counts)
+        return Pseudospectrum(system.A, system.epsilon, discrete_time, counts, system.uncertainty)
     return ValueSet(system, discrete_time, counts)
 
 
-def _balanced(A: Array, B: Array, C: Array) -> tuple[Array, Array, Array]:
+def _balancing(A: Array, B: Array, C: Array) -> Array:
     """A change of the states' units, which the transfer function does not feel."""
     n = len(A)
     links = np.zeros((n + 1, n + 1))
@@ -176,5 +154,4 @@ def _balanced(A: Array, B: Array, C: Array) -> tuple[Array, Array, Array]:
     paths = math.sqrt(float((links[:n, n] * links[n, :n]).max()))
     links[:n, n] /= paths or power_of_two(links[:n, n].max())
     links[n, :n] /= paths or power_of_two(links[n, :n].max())
-    d = balancing(links)[:n]
-    return A * (d / d[:, None]), B / d[:, None], C * d
+    return balancing(links)[:n]

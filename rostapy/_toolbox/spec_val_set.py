@@ -16,8 +16,9 @@ from .._methods.run import CONVERGED, Run
 from .._options import SPEC_VAL_SET, checked_argument, resolve
 from .._options.checks import Unfit, is_empty, real
 from .._options.companion import companion_of
+from .._problems.plain_system import System, plain_system
 from .._problems.poles import connected_part
-from .._problems.value_set import System, plain_system, value_set
+from .._problems.value_set import value_set
 from .._struct import Struct
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
 

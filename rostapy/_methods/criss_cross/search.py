@@ -197,7 +197,7 @@ class CrissCross:
             # An eigenvalue from the Schur form: Newton's step from it shows how far off it is.
             offset = problem.resolution(self.best.t)
             z = problem.geometry.point(self.best.t + offset, self.best.y)
-            found = problem.resolvent.singular(z, SEARCH_ACCURACY)
+            found = Pseudospectrum.singular(problem, z, SEARCH_ACCURACY, None)  # without the ports
             step = found.sigma / abs(found.slope) if found.slope else 0.0
             return max((1 + found.noise) * step - 2 * offset, 0.0)
         # The test only has to find each dip, so its rounding enters squared while it is small.
