@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._errors import InputError
-from .basics import generic_vector, norm
+from .basics import generic_vector, norm, power_of_two
+from .sparse_extended import SparseProduct, split
 from .standard_form import HERMITIAN_TOLERANCE
 from .types import EPS, Array, Operator
 
@@ -85,15 +87,34 @@ def _inverse_norm(lu: Any) -> float:
 class Weight:
     """W = F^H F, with F a sparse triangular matrix whose columns are permuted."""
 
-    W: Any
+    W: SparseProduct
     F: Any
     inverse: Solves  # of F
 
-    def norm(self, x: Array) -> float:
-        """sqrt(x^H W x) from W itself, in extended precision, so that errors in F play no part."""
-        size = norm(x)
-        wide = (x / size).astype(np.clongdouble)
-        return size * float(np.sqrt(abs(np.vdot(wide, self.W @ wide))))
+    def norm(self, x: Array) -> tuple[float, float]:
+        """sqrt(x^H W x) and its relative error, which covers a rounding of each entry of x.
+
+        It comes from W itself, in extended precision, so that errors in F play no part.
+        """
+        unit = power_of_two(norm(self.F @ x))
+        x = x / unit
+        image, sizes = np.add(*self.W.times(split(x))), abs(x)
+        square = float((x.conj() * image).real.sum())
+        if not square > 0:
+            return math.nan, math.inf
+        error = sizes @ (self.W.rounding(sizes) + _sum_rounding(len(x)) * abs(image))
+        return unit * math.sqrt(square), float(error) / square
+
+
+def euclidean_norm(x: Array) -> tuple[float, float]:
+    """`Weight.norm` for W = I. How BLAS rounds a long sum depends on the platform."""
+    unit = power_of_two(norm(x))
+    return unit * math.sqrt(np.square(x.view(float) / unit).sum()), _sum_rounding(len(x))
+
+
+def _sum_rounding(n: int) -> float:
+    """NumPy sums by halves, so that its error grows with log n."""
+    return (2 + math.log2(n) / 4) * EPS
 
 
 def factor_weight(W: Any) -> Weight:
@@ -119,7 +140,7 @@ def factor_weight(W: Any) -> Weight:
     inverse = Solves(
         lambda b: triangle.solve(b)[order] / sizes, lambda b: triangle.adjoint((b / sizes)[back])
     )
-    return Weight(W, upper[:, order] @ diagonal(sizes), inverse)
+    return Weight(SparseProduct(W), upper[:, order] @ diagonal(sizes), inverse)
 
 
 def _bad_weight(fault: str) -> InputError:

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, InputTypeError
+from .extended import two_sum
+from .sparse_extended import SparseProduct, scalar_product, split
 from .sparse_factors import Solves, diagonal, solves_of, sparse_lu
 from .types import EPS, Array, Operator
 
@@ -53,24 +55,32 @@ class SparsePencil(Pencil):
         return solves_of(lu)
 
     @cached_property
+    def _products(self) -> tuple[SparseProduct, SparseProduct]:
+        return SparseProduct(self.A), SparseProduct(self._mass)
+
+    @property
     def _magnitudes(self) -> tuple[Any, Any]:
-        return abs(self.A), abs(self._mass)
+        A, E = self._products
+        return A.magnitudes, E.magnitudes
 
     def wobble(self, z: complex, left: Array, right: Array) -> float:
         """How far a unit in the last place of each entry can move left^H (zE - A) right."""
         (A, E), x = self._magnitudes, abs(right)
         return EPS * float(abs(left) @ (A @ x + abs(z) * (E @ x)))
 
-    @cached_property
-    def _wide(self) -> Any:
-        """A in extended precision; SciPy would convert it anew for every product."""
-        return self.A.astype(np.clongdouble).tocsr()
-
-    def residual(self, z: complex, x: Array, start: Array) -> Array:
-        """E start - (zE - A) x, in extended precision where the platform has it."""
-        wide = x.astype(np.clongdouble)
-        rest = start - z * wide
-        return np.asarray(self._wide @ wide + (rest if self.E is None else self.E @ rest), complex)
+    def residual(self, z: complex, x: Array, start: Array) -> tuple[Array, Array]:
+        """E start - (zE - A) x in extended precision, and the error in each of its entries."""
+        (A, E), parts = self._products, split(x)
+        high, low = scalar_product(z, parts)
+        rest, lost = two_sum(start, -high)
+        small = lost - low
+        if self.E is not None:
+            rest, remainder = E.times(split(rest))
+            small = remainder + self.E @ small
+        high, low = A.times(parts)
+        residual, sizes = (high + rest) + (low + small), abs(x)
+        error = A.rounding(sizes) + E.rounding(abs(start) + 2 * abs(z) * sizes)
+        return residual, error + EPS * abs(residual)
 
     def exposed_eigenvalues(self) -> Array:
         """Those that a permutation to block triangular form leaves alone on the diagonal."""

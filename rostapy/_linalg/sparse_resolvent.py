@@ -17,7 +17,7 @@ import numpy as np
 
 from .._errors import InputError
 from .basics import generic_vector, norm, power_of_two
-from .sparse_factors import Solves, Weight
+from .sparse_factors import Solves, Weight, euclidean_norm
 from .sparse_pencil import Pencil, SparsePencil
 from .types import EPS, Array, Operator
 
@@ -28,11 +28,11 @@ LEAP = 128.0
 SHIFTS = (1e-300, 1e307)
 SIZE_STEPS = 3
 # Each step of iterative refinement gains as many digits as the first solve had.
-MOST_REFINEMENTS = 4
+MOST_REFINEMENTS = 8
+# While the corrections shrink by this factor, all that would follow add up to less than the last.
+CONTRACTION = 0.5
 # A correction this small leaves nothing that a further one could change in the value.
 REFINED = 1e-14
-# Nor is more to be had than this fraction of the first: long double has 11 more bits.
-EXTENDED_GAIN = 2.0**-9
 # Solves that are each other's adjoints to fewer digits than this are mistaken, or too rough.
 ADJOINT_TOLERANCE = 1e-3
 # The bound on a user's solve from norms alone is hopeless for badly scaled systems. Where it is
@@ -70,8 +70,7 @@ class Resolvent:
         return self._factors is not None
 
     def solve(self, u: Array) -> Array:
-        x = self._right(self._state(u))
-        return self.weight.F @ x if self.weight else x
+        return self._image(self._right(self._state(u)))
 
     def adjoint(self, v: Array) -> Array:
         y = self._left(v)
@@ -80,6 +79,9 @@ class Resolvent:
 
     def _state(self, u: Array) -> Array:
         return self.weight.inverse.solve(u) if self.weight else u
+
+    def _image(self, x: Array) -> Array:
+        return self.weight.F @ x if self.weight else x
 
     def _right(self, x: Array) -> Array:
         return self._apply(0, x if self.pencil.E is None else self.pencil.E @ x)
@@ -104,18 +106,38 @@ class Resolvent:
         """
         if not isinstance(self.pencil, SparsePencil):
             return self._gain_by_adjoint(u)
-        length = self.weight.norm if self.weight else norm
+        return self._gain_by_refinement(self.pencil, u)
+
+    def _gain_by_refinement(self, pencil: SparsePencil, u: Array) -> Gain:
+        """Each residual follows from the last, so the rounding in adding up x never enters one.
+
+        The refinement thus solves a system whose right-hand side is off by the residuals' own
+        errors. No correction shows their effect, so one solve with the adjoint does.
+        """
         start = self._state(u)
         x = self._right(start)
-        errors: list[float] = []
-        for _ in range(MOST_REFINEMENTS):
-            correction = self._apply(0, self.pencil.residual(self.z, x, start))
-            x = x + correction
-            errors.append(norm(self.weight.F @ correction if self.weight else correction))
-            errors[-1] /= length(x)
-            if not errors[-1] > max(REFINED, EXTENDED_GAIN * errors[0]):
+        image = self._image(x)
+        size = norm(image)
+        if not 0 < size < math.inf:
+            return Gain(size, math.inf, math.inf)
+        left = abs(self._left(image / size))
+        residual, rounding = pencil.residual(self.z, x, start)
+        steps, total = [1.0], np.zeros_like(x)
+        while True:
+            correction = self._apply(0, residual)
+            total += correction
+            steps.append(norm(self._image(correction)) / size)
+            if not steps[-1] <= CONTRACTION * steps[-2]:
+                return Gain(size, math.inf, steps[1])
+            noise = float(left @ rounding) / size
+            if steps[-1] <= max(REFINED, noise) or len(steps) > MOST_REFINEMENTS:
                 break
-        return Gain(length(x) / length(start), errors[-1] + 4 * EPS, errors[0])
+            change, more = pencil.residual(self.z, correction, np.zeros_like(x))
+            residual, rounding = residual + change, rounding + more
+        length = self.weight.norm if self.weight else euclidean_norm
+        (top, top_error), (bottom, bottom_error) = length(x + total), length(start)
+        error = (steps[-1] + noise) * (size / top) + top_error + bottom_error
+        return Gain(top / bottom, error, steps[1])
 
     def _gain_by_adjoint(self, u: Array) -> Gain:
         """With no entries to form a residual from, the solves can only check each other."""
