@@ -137,7 +137,9 @@ def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
         (place_name, number(place, 8)),
         ("status", info.message),
     ]
-    fields = ("lower", "upper", "certified", "halt_status", "message")
+    if info.assumes:
+        rows.append(("assumes", info.assumes))
+    fields = ("lower", "upper", "certified", "halt_status", "message", "assumes")
     summary = {**outputs, **{field: info[field] for field in fields}}
     interrupted = info.halt_status == 3 and INTERRUPTED in info.message
     return Result(rows, summary, {**outputs, "info": info}, was_interrupted=interrupted)

@@ -48,4 +48,4 @@ def fractions(A: Array) -> Any:
     import flint
 
     entries = [flint.fmpq(*x.as_integer_ratio()) for x in A.ravel().tolist()]
-    return flint.fmpq_mat(*A.shape, entries)
+    return flint.fmpq_mat(len(A), A.shape[1], entries)

@@ -60,8 +60,12 @@ def _triangularize(T: Array, Q: Array) -> tuple[Array, Array]:
 
 def solve_shifts(T: Array, shifts: Array, B: Array) -> Array:
     """Column j is (shifts[j] I - T)^-1 B[:, j], for upper triangular T."""
+    return solve_with_pivots(T, 1 / (shifts - T.diagonal()[:, None]), B)
+
+
+def solve_with_pivots(T: Array, pivots: Array, B: Array) -> Array:
+    """The same, given each 1 / (shift - T[i, i]). A zero there skips equation i."""
     X = np.array(B, dtype=complex, order="C")
-    pivots = 1 / (shifts - T.diagonal()[:, None])
     for end in range(len(T), 0, -BLOCK):
         begin = max(end - BLOCK, 0)
         block, part = np.ascontiguousarray(T[begin:end, begin:end]), X[begin:end]

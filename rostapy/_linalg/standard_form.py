@@ -10,7 +10,7 @@ on each entry's error travels with it.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,23 @@ class StandardForm:
     F_inverse: Array | None = None
     norm_error: float = 0.0  # relative error of the norm that F defined before it was rounded
     stored: Stored | None = None  # None where A is the user's own
+
+    def part(self, members: Array) -> StandardForm:
+        """The form of a diagonal block that no matrix links to the other states."""
+
+        def cut(M: Any) -> Any:
+            return M if M is None else M[np.ix_(members, members)]
+
+        matrices = self.A, self.uncertainty, self.E_inverse, self.F, self.F_inverse
+        A, uncertainty, E_inverse, F, F_inverse = map(cut, matrices)
+        stored = self.stored and Stored(*map(cut, self.stored))
+        return StandardForm(A, uncertainty, E_inverse, F, F_inverse, self.norm_error, stored)
+
+    def magnified(self, sizes: Array) -> Array:
+        """What changes of these sizes in the entries of the user's A can do to those of this A."""
+        for left in (self.E_inverse, self.F):
+            sizes = sizes if left is None else abs(left) @ sizes
+        return sizes if self.F_inverse is None else np.asarray(sizes @ abs(self.F_inverse))
 
 
 def standard_form(A: Array, E: Array | None, W: Array | None) -> StandardForm:

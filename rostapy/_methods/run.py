@@ -44,6 +44,8 @@ class Outcome:
     status: int
     message: str
     certified: bool
+    assumes: str = ""  # the nearby matrix for which the bounds hold, if not the stored one
+    warns: bool = False  # whether the message deserves a warning even though it is certified
 
 
 @dataclass

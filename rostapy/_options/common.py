@@ -100,6 +100,10 @@ HALT_STATUS = (
     "-1 unstable, 1 converged, 2 stopped by rounding, 3 out of iterations or time. 2 and 3 also "
     "give a warning."
 )
+ASSUMES = (
+    "Empty if the bounds hold for the matrix as stored. Otherwise the nearby matrix for which "
+    "they hold, in words: one that has exactly on the boundary what rounding moved off it."
+)
 
 
 def search_info(quantity: str) -> dict[str, str]:
@@ -110,6 +114,7 @@ def search_info(quantity: str) -> dict[str, str]:
         "certified": "True when ``[lower, upper]`` is as narrow as the tolerance asks.",
         "halt_status": HALT_STATUS,
         "message": "Why the search stopped, in words.",
+        "assumes": ASSUMES,
         "method": "The method that was run.",
         "iters": "Lines and 2D tests done, as ``maxit`` counts them.",
         "restarts": "Times that a line or a test led to a better local optimum.",

@@ -42,7 +42,7 @@ class Rim:
 
     def bound(self, t: float) -> float:
         """A lower bound on the objective below line t."""
-        return 1 / (self.limit * (1 + self.noise) + self.slope * t)
+        return 1 / (self.limit * (1 + self.noise) + self.slope * t) if t > 0 else 0.0
 
     def reach(self, goal: float) -> float:
         """The farthest t below which the bound proves `goal`, with a little to spare."""
@@ -100,9 +100,13 @@ class KreissProblem(Problem):
 
     def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
         found = self.resolvent.singular(z, accuracy, guess)
-        if self.uncertainty is None or found.sigma == 0:
+        if found.sigma == 0 or (self.uncertainty is None and self.rim is None):
             return found
-        inherited = float(abs(found.u) @ self.uncertainty @ abs(found.v)) / found.sigma
+        inherited = 0.0
+        if self.uncertainty is not None:
+            inherited += float(abs(found.u) @ self.uncertainty @ abs(found.v)) / found.sigma
+        if self.rim:  # an eigenvalue that rounding has moved changes the points beside it
+            inherited += self.rim.error / max(self.geometry.locate(z)[0], 1e-300)
         return replace(found, noise=found.noise + inherited)
 
     def screen(self, points: Array, level: float) -> Array:

@@ -45,6 +45,8 @@ def first_look(problem: KreissProblem) -> Excursion:
         stretch = math.sqrt(max(top_eigenpair((A / scale).conj().T @ (A / scale))[0], 0)) * scale
         return _bounded(problem, stretch - 1, None)
     H = (A + A.conj().T) / 2
+    if problem.uncertainty is None and not H.any():
+        return Excursion(0.0)
     omega, v = top_eigenpair(H)
     if omega <= _rounding(problem):
         # Entry by entry, the sign of omega can be plain far below the rounding of the norm.
@@ -57,16 +59,16 @@ def first_look(problem: KreissProblem) -> Excursion:
 
 
 def is_nearly_dissipative(problem: KreissProblem) -> bool:
-    """Given that omega is within rounding of 0: whether the last digits of A can make it so.
+    """Whether a change in the last digits of A can keep every state from growing.
 
-    In discrete time they can, by scaling A. In continuous time the rounding of a fast part may
+    In discrete time that change is a scaling. In continuous time the rounding of a fast part may
     exceed the whole growth of a slow one, so each row is allowed only its own.
     """
     A, uncertainty = problem.A, problem.uncertainty
     if uncertainty is not None and norm(uncertainty) > ULPS**2 * EPS * problem.size:
         return False
     if problem.geometry.origin:
-        return True
+        return first_look(problem).omega <= 2 * _rounding(problem)
     sizes = ULPS * EPS * abs(A) + (0.0 if uncertainty is None else uncertainty)
     slack = (sizes + sizes.T).sum(axis=1)
     used = np.ix_(slack > 0, slack > 0)

@@ -108,7 +108,7 @@ def levelSetTest(
             pairs = variable_pairs(eta, gamma, vertical=angle != 0)
         if not pairs.eta < LONGEST_PAIRS:
             raise InputError("badArgument", f"eta = {eta:g} is far wider than any level set of A")
-        found = level_set(problem, gamma, pairs, settings.eig_solver)
+        found = level_set(form, problem, gamma, pairs, settings.eig_solver)
     message = f"{_summary(found)} ({found.route})"
     if not found.is_trusted:
         warn(f"levelSetTest: {message}")

@@ -60,7 +60,7 @@ def report(table: Table, settings: Struct, run: Run, outcome: Outcome) -> Struct
     """Build `info`, and warn of a result that is short of what was asked."""
     if settings.print_level:
         print(f"{table.function}: {outcome.value:.16g}, {outcome.message}")
-    if not outcome.certified and outcome.status != CONVERGED:
+    if outcome.warns or not (outcome.certified or outcome.status == CONVERGED):
         warn(f"{table.function}: {outcome.message}")
     names = [field.name for field in dataclasses.fields(Event)]
     return table.make_info(
@@ -69,6 +69,7 @@ def report(table: Table, settings: Struct, run: Run, outcome: Outcome) -> Struct
         certified=outcome.certified,
         halt_status=outcome.status,
         message=outcome.message,
+        assumes=outcome.assumes,
         method=settings.method,
         iters=run.iters,
         restarts=run.restarts,

@@ -108,7 +108,7 @@ def solve(
     outcome = growth.outcome
     if outcome.status == UNSTABLE:
         warn_of_other_domain(form, settings.discrete_time, outcome.z)
-    if not outcome.certified:
+    if outcome.warns or not outcome.certified:
         warn(f"transientGrowth: {outcome.message}")
     info = TRANSIENT.make_info(
         lower=float(outcome.lower),
@@ -116,6 +116,7 @@ def solve(
         certified=outcome.certified,
         halt_status=outcome.status,
         message=outcome.message,
+        assumes=outcome.assumes,
         iters=run.iters,
         initial_state=_users_state(form, growth.state),
         times=growth.times,

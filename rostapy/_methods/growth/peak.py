@@ -110,7 +110,9 @@ class _Solver:
         self.problem = problem = KreissProblem(form.A, geometry, run.counts, form.uncertainty)
         self.excursion = first_look(problem)
         problem.omega = self.excursion.omega
-        self.stability = classify(problem) if problem.omega else Stability(Kind.STABLE, NOWHERE)
+        self.stability = (
+            classify(form, problem) if problem.omega else Stability(Kind.STABLE, NOWHERE)
+        )
         self.flow = Flow(problem)
         self.curve = Curve(self.flow, run)
         self.cycle: Curve | None = None  # one period of X_p
@@ -122,7 +124,9 @@ class _Solver:
         self.span = 0  # of the sketch
 
     def solve(self) -> None:
-        if self.stability.kind is Kind.BOUNDARY:
+        if self.stability.ceiling == 1:
+            self.tail = 1.0
+        elif self.stability.modes:
             self._solve_on_boundary(Persistent(self.flow, self.stability.modes))
         elif self.stability.kind is Kind.STABLE and self.problem.omega:
             while self._can_extend() and self.tail > 1:
@@ -215,7 +219,8 @@ class _Solver:
         t = math.inf if self.in_the_limit else self.flow.time(curve.best)
         X = source.matrix(source.best)
         state = np.linalg.svd(X / norm(X))[2][0].conj()
-        return replace(outcome, message=outcome.message + self._reason(outcome)), t, state
+        message = outcome.message + self._reason(outcome)
+        return replace(outcome, message=message, assumes=stability.assumes), t, state
 
     def _reason(self, outcome: Outcome) -> str:
         if not self.stability.sure:

@@ -50,7 +50,7 @@ def derivatives(
         return Derivatives(constant=math.nan, doubt=doubt)
     problem = KreissProblem(form.A, geometry, Counts(), form.uncertainty)
     if abs(z) == math.inf:
-        return _at_one(problem)
+        return _at_one(form, problem)
     t, y = problem.locate(z)
     if t <= 2 * EPS * geometry.origin:
         doubt = f"{ON_BOUNDARY}. K is the limit at {z:.6g}, and its derivatives are NaN"
@@ -59,7 +59,7 @@ def derivatives(
     top = minimize(problem, problem.sample(t, y, SEARCH_ACCURACY))
     local = Sensitivity(problem, top)
     doubt = ""
-    if classify(problem).kind is Kind.BOUNDARY:
+    if classify(form, problem).kind is Kind.BOUNDARY:
         doubt = f"{ON_BOUNDARY}. The derivatives returned hold while A stays stable"
     elif local.is_multiple:
         doubt = f"the least singular value of zI - A is multiple at z = {z:.6g}, {ONE_OF_MANY}"
@@ -71,12 +71,12 @@ def derivatives(
     return Derivatives(local, 1 / top.value, problem.unit, is_paired, doubt=doubt)
 
 
-def _at_one(problem: KreissProblem) -> Derivatives:
+def _at_one(form: StandardForm, problem: KreissProblem) -> Derivatives:
     """K - 1 is zero up to omega = 0, and for strictly stable A of order omega^2 beyond it."""
     problem.omega = first_look(problem).omega
     if problem.omega == 0 or closer_look(problem).omega == 0:
         return Derivatives()
-    if classify(problem).kind is not Kind.STABLE:
+    if classify(form, problem).kind is not Kind.STABLE:
         return Derivatives(doubt=f"{ON_BOUNDARY}. K = 1 is its least value, so zero is returned")
     return Derivatives(
         second_doubt="the numerical range of A touches the stability boundary, so K is not twice "

@@ -10,6 +10,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._levelsets.line import LineTest, axis_tolerance, line_spectra
 from ..._levelsets.pairs import Pairs
+from ..._linalg.standard_form import StandardForm
 from ..._linalg.types import Array
 from ..._problems.kreiss import KreissProblem
 from ..._problems.numerical_range import first_look
@@ -38,8 +39,11 @@ class LevelSet:
     route: str
 
 
-def level_set(problem: KreissProblem, gamma: float, pairs: Pairs, solver: str) -> LevelSet:
-    if classify(problem).kind is not Kind.STABLE:
+def level_set(
+    form: StandardForm, problem: KreissProblem, gamma: float, pairs: Pairs, solver: str
+) -> LevelSet:
+    stability = classify(form, problem)
+    if stability.kind is not Kind.STABLE or stability.assumes or not stability.sure:
         raise InputError(
             "notStrictlyStable",
             f"A must be strictly stable in {problem.geometry.name} time for a 2D level-set test; "

@@ -22,15 +22,16 @@ from ..lines import floor_of_line
 def rim_of(problem: KreissProblem, modes: tuple[Mode, ...]) -> Rim:
     values = np.array([mode.eigenvalue for mode in modes])
     sizes = np.array([max(mode.projector_norm, 1.0) for mode in modes])
-    slope = float((2 * sizes / nearest_gaps(values)).sum()) + _stable_part(problem, modes)
+    with np.errstate(divide="ignore", over="ignore"):
+        slope = float((2 * sizes / nearest_gaps(values)).sum()) + _stable_part(problem, modes)
     limit = float(sizes.max())
     tied = values[sizes >= limit * (1 - 1e-12)]
     y = problem.geometry.locate(complex(tied[np.argmax(tied.imag)]))[1]
     offsets = abs(problem.geometry.coordinates(values)[0])
     error = float(max(offsets.max(), *(mode.error for mode in modes)))
     slope = max(slope, 1 / problem.size)
-    noise = error * slope / limit if slope < math.inf else math.inf
-    noise = noise / (1 - noise) if noise < 0.5 else math.inf  # beyond that, it has no digit
+    noises = np.array([mode.noise for mode in modes])
+    noise = max(float((sizes * (1 + noises)).max()) / limit - 1, float(noises[sizes.argmax()]))
     # A line gains slope * t by coming nearer, and loses error / t: no use in passing their balance.
     reach = limit / slope
     least_t = max(math.sqrt(error * reach) / 3, 100 * error, EPS * reach, 1e-300)
@@ -46,12 +47,20 @@ def _stable_part(problem: KreissProblem, modes: tuple[Mode, ...]) -> float:
     geometry = problem.geometry
     depths = np.sort(-geometry.coordinates(problem.eigenvalues)[0])
     depth = min(2 * float(depths[len(whole.Y)]), 0.5)
+    if not depth > 0:  # it is lost in rounding
+        return math.inf
     normals = [geometry.normal(geometry.locate(mode.eigenvalue)[1]) for mode in modes]
     moves = -depth * np.repeat(normals, [len(mode.Y) for mode in modes])
     change = (whole.X * moves) @ whole.Y
     if problem.real and norm(change.imag) <= math.sqrt(EPS) * norm(change):
         change = change.real
-    stable = KreissProblem(problem.A + change, problem.geometry, problem.counts)
+    noise = EPS + max(mode.noise for mode in modes)
+    if not noise < 1:
+        return math.inf
+    uncertainty = EPS * abs(problem.A) + noise * depth * (abs(whole.X) @ abs(whole.Y))
+    if problem.uncertainty is not None:
+        uncertainty += problem.uncertainty
+    stable = KreissProblem(problem.A + change, problem.geometry, problem.counts, uncertainty)
     t, y = stable.geometry.coordinates(stable.eigenvalues)
     if t.max() >= 0:
         return math.inf

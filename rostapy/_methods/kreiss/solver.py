@@ -16,16 +16,17 @@ from ..._linalg.basics import connected_sets
 from ..._linalg.standard_form import StandardForm
 from ..._problems.geometry import Geometry
 from ..._problems.kreiss import KreissProblem, Rim
-from ..._problems.numerical_range import Excursion, closer_look, first_look, is_nearly_dissipative
-from ..._problems.stability import Kind, Stability, classify
+from ..._problems.numerical_range import Excursion, closer_look, first_look
+from ..._problems.stability import Kind, Stability, assume_no_growth, classify
 from ..lines import floor_of_line
 from ..newton import SEARCH_ACCURACY
-from ..run import CONVERGED, ROUNDING, UNSTABLE, Outcome, Run
+from ..run import CONVERGED, UNSTABLE, Outcome, Run
 from ..search import Search
 from .rim import rim_of
 from .starts import Scan, scan
 
 AT_INFINITY = complex(math.inf)
+UNDECIDED = "rounding leaves stability in doubt, and the order is too large for exact arithmetic"
 
 
 @dataclass(frozen=True)
@@ -65,17 +66,16 @@ class Block:
             z = complex(z.real) if rim.y in problem.geometry.symmetry_axes else z
             peak = Peak(rim.limit, problem.external_point(z), rim.noise)
         best = self.search.best if self.search else None
-        if best and best.sigma:
-            # An eigenvalue that rounding has moved outward lifts the points beside it.
-            noise = best.noise + (rim.error / best.t if rim else 0.0)
-            if 1 / best.value > peak.K * (1 + noise + peak.noise) or peak.noise == math.inf:
-                return Peak(1 / best.value, problem.external(best), noise)
+        is_unknown = peak.noise == math.inf
+        if best and best.sigma and (is_unknown or best.ceiling * peak.K * (1 + peak.noise) < 1):
+            return Peak(1 / best.value, problem.external(best), best.noise)
         return peak
 
     def bound(self) -> float:
         if not self.stability.sure:
             return math.inf
-        return self.problem.reported(self.search.floor()) if self.search else self.upper
+        proved = self.problem.reported(self.search.floor()) if self.search else self.upper
+        return min(proved, self.stability.ceiling)
 
 
 def kreiss_constant(form: StandardForm, geometry: Geometry, method: Method, run: Run) -> Outcome:
@@ -92,11 +92,17 @@ class _Solver:
         self.is_surveyed = False
 
     def solve(self) -> None:
-        for problem in self._problems():
+        for form in self._parts():
+            problem = KreissProblem(form.A, self.geometry, self.run.counts, form.uncertainty)
             excursion = first_look(problem)
             if excursion.omega > 0:
                 problem.omega = excursion.omega
-                self.blocks.append(Block(problem, excursion, classify(problem)))
+                stability = classify(form, problem)
+                if stability.chain and stability.assumes:
+                    change = form.magnified(stability.chain.change) / problem.unit
+                    known = problem.uncertainty
+                    problem.uncertainty = change if known is None else change + known
+                self.blocks.append(Block(problem, excursion, stability))
         self.is_surveyed = True
         if self._unbounded():
             return
@@ -115,25 +121,22 @@ class _Solver:
                 search.close()
                 peak = max(peak, block.peak(), key=lambda each: each.K)
 
-    def _problems(self) -> list[KreissProblem]:
-        A, uncertainty, counts = self.form.A, self.form.uncertainty, self.run.counts
-        linked = A != 0 if uncertainty is None else (A != 0) | (uncertainty != 0)
-        if not self.method.splits or linked[0].all():
-            return [KreissProblem(A, self.geometry, counts, uncertainty)]
-        cuts = [np.ix_(members, members) for members in connected_sets(linked | linked.T)]
-        return [
-            KreissProblem(
-                A[cut], self.geometry, counts, None if uncertainty is None else uncertainty[cut]
-            )
-            for cut in cuts
-        ]
+    def _parts(self) -> list[StandardForm]:
+        form = self.form
+        if not self.method.splits or form.A[0].all():
+            return [form]
+        matrices = form.A, form.uncertainty, *(form.stored or ())
+        linked = np.any([M != 0 for M in matrices if M is not None], axis=0)
+        return [form.part(members) for members in connected_sets(linked | linked.T)]
 
     def _begin(self, block: Block) -> None:
         """Settle a block whose K is 1 to rounding, and find the first minimizer of any other."""
         problem = block.problem
         if block.excursion.is_rounding and self._is_one(block):
             return
-        self._find_rim(block)
+        rim, ceiling = self._find_rim(block), block.stability.ceiling
+        if rim and ceiling * (1 + rim.noise) <= rim.limit * (1 + self.method.tol / 100):
+            return
         coarse = scan(problem)
         if block.excursion.start is None and not _plainly_above_one(problem, coarse):
             block.excursion = closer_look(problem)
@@ -144,7 +147,7 @@ class _Solver:
         block.search = self.method.begin(problem, self.run, coarse)
 
     def _find_rim(self, block: Block) -> Rim | None:
-        if block.stability.kind is Kind.BOUNDARY and block.problem.rim is None:
+        if block.stability.modes and block.problem.rim is None:
             block.problem.rim = rim_of(block.problem, block.stability.modes)
         return block.problem.rim
 
@@ -154,24 +157,29 @@ class _Solver:
         d(t) >= max(d(0), t - omega) does that for a strictly stable matrix. Modes on the boundary
         must first be seen to stand orthogonal to the rest.
         """
-        problem, is_stable = block.problem, block.stability.kind is Kind.STABLE
-        if problem.omega == 0 or (not is_stable and is_nearly_dissipative(problem)):
+        problem, stability = block.problem, block.stability
+        is_stable = stability.kind is Kind.STABLE
+        room = 1 + (self.method.tol if is_stable else self.method.boundary_tol) / 2
+        if problem.omega == 0 or stability.ceiling == 1:
             upper = 1.0
         elif rim := self._find_rim(block):
             upper = rim.limit * (1 + problem.omega * rim.slope) if rim.is_orthogonal else math.inf
+            upper = min(upper, stability.ceiling)
+            if rim.is_orthogonal and upper > room:
+                block.stability = assume_no_growth(problem, stability)
+                upper = block.stability.ceiling
         else:
-            y = problem.geometry.locate(block.stability.eigenvalue)[1]
+            y = problem.geometry.locate(stability.eigenvalue)[1]
             floor = floor_of_line(problem, 0.0, y).floor
             upper = 1 + problem.omega / floor if floor else math.inf
-        is_settled = upper <= 1 + (self.method.tol if is_stable else self.method.boundary_tol) / 2
-        if is_settled:
+        if upper <= room:
             block.upper, problem.rim = upper, None
-        return is_settled
+        return upper <= room
 
     def _unbounded(self) -> Block | None:
         """The block that makes K infinite, if there is one: the surest, then the most unstable."""
         return max(
-            (b for b in self.blocks if b.stability.kind in (Kind.UNSTABLE, Kind.DEFECTIVE)),
+            (block for block in self.blocks if block.stability.is_unbounded),
             key=lambda b: (b.stability.sure, self.geometry.locate(_eigenvalue(b))[0]),
             default=None,
         )
@@ -191,9 +199,10 @@ class _Solver:
         outcome = self.run.conclude(
             peak.K, peak.z, lower, upper if self.is_surveyed else math.inf, tol
         )
-        if outcome.status == ROUNDING and not all(b.stability.sure for b in self.blocks):
-            note = "not certified: an eigenvalue that is unstable by next to nothing was taken to"
-            return replace(outcome, message=f"{note} be on the boundary; strictly, K is infinite")
+        assumed = dict.fromkeys(block.stability.assumes for block in self.blocks)
+        outcome = replace(outcome, assumes="; ".join(filter(None, assumed)))
+        if not all(block.stability.sure for block in self.blocks):
+            return replace(outcome, message=f"{outcome.message}; {UNDECIDED}")
         if outcome.status == CONVERGED and on_boundary:
             return replace(outcome, message=f"{outcome.message} (eigenvalues on the boundary)")
         return outcome
@@ -212,12 +221,16 @@ def _eigenvalue(block: Block) -> complex:
 
 def infinite_outcome(block: Block) -> Outcome:
     z, stability = _eigenvalue(block), block.stability
+    distance = block.problem.geometry.locate(z)[0]
+    message = f"unstable: the eigenvalue {z:.6g} lies {distance:.3g} beyond the boundary"
     if stability.kind is Kind.DEFECTIVE:
         message = f"unstable: the eigenvalue {z:.6g} on the boundary is defective"
-    else:
-        distance = block.problem.geometry.locate(z)[0]
-        message = f"unstable: the eigenvalue {z:.6g} lies {distance:.3g} beyond the boundary"
-    if stability.sure:
-        return Outcome(math.inf, z, math.inf, math.inf, UNSTABLE, message, certified=True)
-    message += ", but it is so ill-conditioned that rounding may have put it there"
-    return Outcome(math.inf, z, 1.0, math.inf, UNSTABLE, message, certified=False)
+    elif not distance > 0:
+        message = "unstable: an eigenvalue lies beyond the boundary by less than rounding"
+    if not stability.sure:
+        message = f"not certified: the eigenvalue {z:.6g} seems unstable, but {UNDECIDED}"
+        return Outcome(math.inf, z, 1.0, math.inf, UNSTABLE, message, certified=False)
+    message += stability.caution and f", but {stability.caution}"
+    return Outcome(
+        math.inf, z, math.inf, math.inf, UNSTABLE, message, True, warns=bool(stability.caution)
+    )
