@@ -16,7 +16,7 @@ import numpy as np
 
 from .._linalg.axis import AxisSpectrum, axis_spectra
 from .._linalg.basics import balancing, norm
-from .._linalg.parallel import ordered_map, single_blas_thread
+from .._linalg.parallel import ordered_map
 from .._linalg.types import EPS, Array
 from .._problems.geometry import Block, Geometry
 from .._problems.problem import Problem, Sample
@@ -56,10 +56,7 @@ class LineTest:
 
 def _solve(job: tuple[Sequence[LineTest], bool]) -> list[AxisSpectrum]:
     tests, release_gil = job
-    with single_blas_thread:
-        return axis_spectra(
-            [test.pencil for test in tests], [test.hint for test in tests], release_gil
-        )
+    return axis_spectra([test.pencil for test in tests], [test.hint for test in tests], release_gil)
 
 
 def line_spectra(

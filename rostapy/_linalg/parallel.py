@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import os
-import threading
+import uuid
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
+from .blas_threads import single_blas_thread
 from .types import Array
+
+__all__ = ["available_cores", "ordered_map", "single_blas_thread", "stacked_eigenvalues"]
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -25,41 +27,6 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-@functools.cache
-def _blas_libraries() -> Any:
-    import threadpoolctl
-
-    return threadpoolctl.ThreadpoolController().select(user_api="blas")
-
-
-class _SingleBlasThread:
-    """Hold BLAS to one thread while anyone is inside; the last to leave restores it.
-
-    The cores go to whole eigenproblems, which scale where LAPACK's own threads do not. One
-    thread also makes the rounding, and so the result, independent of the number of cores.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._inside = 0
-        self._limit: Any = None
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if self._inside == 0:
-                self._limit = _blas_libraries().limit(limits=1)
-            self._inside += 1
-
-    def __exit__(self, *error: object) -> None:
-        with self._lock:
-            self._inside -= 1
-            if self._inside == 0:
-                self._limit.restore_original_limits()
-
-
-single_blas_thread = _SingleBlasThread()
 
 
 def stacked_eigenvalues(matrices: Sequence[Array], *, release_gil: bool) -> list[Array]:
@@ -89,15 +56,25 @@ def _threads(count: int) -> Iterator[Any]:
     pool.shutdown()
 
 
+def _run(function: Callable[[Job], Result], job: Job, _tag: str = "") -> Result:
+    """A worker limits BLAS itself: it may be in another process, or have a limit of its own.
+
+    Dask merges calls with equal arguments, and cancelling one then cancels the other. A unique
+    tag keeps them apart.
+    """
+    with single_blas_thread:
+        return function(job)
+
+
 def ordered_map(
     function: Callable[[Job], Result], jobs: Sequence[Job], workers: int, executor: Any
 ) -> Generator[Result, None, None]:
     """Results in the order of the jobs. Closing the generator cancels those not yet begun."""
     if executor is None and min(workers, len(jobs)) <= 1:
-        yield from map(function, jobs)
+        yield from (_run(function, job) for job in jobs)
         return
     with _threads(workers) if executor is None else contextlib.nullcontext(executor) as pool:
-        futures = [pool.submit(function, job) for job in jobs]
+        futures = [pool.submit(_run, function, job, uuid.uuid4().hex) for job in jobs]
         try:
             for future in futures:
                 yield future.result()
