@@ -57,18 +57,33 @@ def smallest_triplet(
 ) -> Triplet:
     """Lanczos on R^H R, R = M^-1, from a guess at u. The sigma found is never too small.
 
-    Given a `floor`, it stops as soon as sigma is plainly above it.
+    Given a `floor`, it stops as soon as sigma is plainly above it. The error is estimated from the
+    gap between Ritz values, which can overlook a singular value close to the one found. Where sigma
+    has to be bounded from below, use `lanczos_bound`.
     """
     for _ in range(MOST_RESTARTS):
         u, error = _lanczos(solve, solve_adjoint, start, accuracy, floor)
         if error is None or error <= accuracy:
             break
         start = u
+    return triplet_of(solve, u, error or 0.0)
+
+
+def triplet_of(solve: Operator, u: Array, error: float) -> Triplet:
+    """The triplet of a left singular vector; its sigma is 0 if the solve overflows."""
     v = solve(u)
     size = norm(v)
     if not 0 < size < math.inf:
-        return Triplet(0.0, start, start)
-    return Triplet(1 / size, u, v / size, error or 0.0)
+        return Triplet(0.0, u, u)
+    return Triplet(1 / size, u, v / size, error)
+
+
+def extend_basis(known: Array, w: Array) -> tuple[float, float]:
+    """Make w, the image of the last row, orthogonal to all rows in place; return alpha and beta."""
+    overlap = (known @ w.conj()).conj()
+    w -= overlap @ known
+    w -= (known @ w.conj()).conj() @ known
+    return overlap[-1].real, norm(w)
 
 
 def _lanczos(
@@ -87,10 +102,7 @@ def _lanczos(
             return start, None
         w = solve_adjoint(image / scale) / scale
         known = basis[: k + 1]
-        overlap = (known @ w.conj()).conj()
-        w -= overlap @ known
-        w -= (known @ w.conj()).conj() @ known
-        alpha[k], beta[k] = overlap[k].real, norm(w)
+        alpha[k], beta[k] = extend_basis(known, w)
         values, vectors, _ = lapack.dstev(alpha[: k + 1], beta[: max(k, 1)])
         residual = beta[k] * abs(vectors[k, k]) / values[k]
         gap = 1 - values[k - 1] / values[k]

@@ -16,6 +16,7 @@ from scipy.linalg import blas, lapack
 from .basics import generic_vector, norm, shifted
 from .extended import GAIN, refined_sigma
 from .lanczos import Curvature, Triplet, curvature_from_solves, curvature_from_svd, smallest_triplet
+from .lanczos_bound import bounded_triplet, compared_triplet
 from .schur import Schur, solve_shifts
 from .types import EPS, Array, Operator
 
@@ -54,7 +55,11 @@ class DenseResolvent:
         self.size = norm(A)
 
     def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
-        """`guess` is u at a point nearby. Without it, no singular value can be overlooked."""
+        """`guess` is u at a point nearby. It saves time, but may lead to a larger singular value.
+
+        Without a guess, or at full accuracy, none is overlooked and `noise` bounds the error of
+        the iteration. Other values are good for steering a search, and as upper bounds on sigma.
+        """
         n = len(self.A)
         lu, pivots, info = lapack.zgetrf(shifted(self.A, z), overwrite_a=True)
         if info:
@@ -71,8 +76,7 @@ class DenseResolvent:
             if n <= LARGEST_DENSE:
                 triplet, curvature = _from_inverse(lapack.zgetri(lu, pivots)[0])
             else:
-                start = generic_vector(n) if guess is None else guess
-                triplet = smallest_triplet(solve, solve_adjoint, start, accuracy)
+                triplet = _by_lanczos(solve, solve_adjoint, n, accuracy, guess)
         if triplet.sigma == 0:
             return exactly_singular(n)
         rounding = EPS * (self.size + abs(z))
@@ -111,12 +115,20 @@ class DenseResolvent:
             return np.array([self.singular(z, 1.0).sigma for z in points])
 
     def screen(self, points: Array, level: float) -> Array:
-        """Values at many points: reliable near `level` or below, and rough far above it."""
+        """Values at many points, each on the right side of `level`, and rough far above it."""
         return self.estimates(points)
 
 
 def _unit(vector: Array) -> Array:
     return vector / norm(vector)
+
+
+def _by_lanczos(
+    solve: Operator, solve_adjoint: Operator, n: int, accuracy: float, guess: Array | None
+) -> Triplet:
+    if guess is None or accuracy <= EPS:
+        return bounded_triplet(solve, solve_adjoint, n, accuracy)
+    return smallest_triplet(solve, solve_adjoint, guess, accuracy)
 
 
 def _from_inverse(R: Array) -> tuple[Triplet, Curvature]:
@@ -150,18 +162,18 @@ class SchurResolvent(DenseResolvent):
             lambda x: (blas.ztrsv(work, (x.conj() @ right).conj(), trans=2).conj() @ left).conj(),
         )
 
-    def _triplet(
-        self, z: complex, accuracy: float, guess: Array | None, floor: float = 0.0
-    ) -> tuple[Triplet, float]:
-        """The triplet in the coordinates of `_solves`, and the absolute error of its sigma."""
-        d = self._schur.scaling
-        start = generic_vector(len(self.A))
-        if guess is not None:
-            start = self._left @ guess if d is None else guess
+    def _triplet(self, z: complex, accuracy: float, guess: Array | None) -> tuple[Triplet, float]:
+        """The triplet in the coordinates of `_solves`, and the rounding in its sigma."""
+        if guess is not None and self._schur.scaling is None:
+            guess = self._left @ guess
         with np.errstate(over="ignore", invalid="ignore"):
-            triplet = smallest_triplet(*self._solves(z), start, accuracy, floor)
+            triplet = _by_lanczos(*self._solves(z), len(self.A), accuracy, guess)
+        return triplet, self._absolute_rounding(z, triplet)
+
+    def _absolute_rounding(self, z: complex, triplet: Triplet) -> float:
+        d = self._schur.scaling
         gain = 1.0 if d is None else norm(d * triplet.u) * norm(triplet.v / d)
-        return triplet, gain * (self._rounding + EPS * abs(z))
+        return gain * (self._rounding + EPS * abs(z))
 
     def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
         triplet, rounding = self._triplet(z, accuracy, guess)
@@ -176,7 +188,7 @@ class SchurResolvent(DenseResolvent):
         )
 
     def floor(self, z: complex, accuracy: float) -> float:
-        """sigma alone, less its estimated error."""
+        """sigma alone, less the bound on the iteration's error and the estimated rounding."""
         triplet, rounding = self._triplet(z, accuracy, None)
         return triplet.sigma * (1 - triplet.error) - rounding
 
@@ -201,7 +213,10 @@ class SchurResolvent(DenseResolvent):
     def screen(self, points: Array, level: float) -> Array:
         values = np.empty(len(points))
         for index, z in enumerate(points):
-            triplet, rounding = self._triplet(z, SCREEN_ACCURACY, None, level)
-            trusted = rounding < math.sqrt(SCREEN_ACCURACY) * triplet.sigma
-            values[index] = triplet.sigma if trusted else super().singular(z, SCREEN_ACCURACY).sigma
+            with np.errstate(over="ignore", invalid="ignore"):
+                triplet = compared_triplet(*self._solves(z), len(self.A), SCREEN_ACCURACY, level)
+            sigma, rounding = triplet.sigma, self._absolute_rounding(z, triplet)
+            if not rounding < min(math.sqrt(SCREEN_ACCURACY) * sigma, abs(sigma - level)):
+                sigma = super().singular(z, EPS).sigma
+            values[index] = sigma
         return values

@@ -16,9 +16,7 @@ from .newton import FLAT, minimize_on_line
 
 # A probe this near the level may sit on the flank of a dip that goes below it.
 NEAR_LEVEL = 1e-2
-# The two eigenvalues of the known dip lie within this fraction of its width from it.
-SAME_DIP = 1e-2
-# Dips that are searched to their bottom on one line; probes beyond them are only compared.
+# Dips that the criss-cross method searches to their bottom on one line.
 MOST_DIPS = 8
 
 
@@ -72,18 +70,21 @@ def line_noise(problem: Problem, low: Sample) -> float:
 
 
 def lower_point(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Sample | None:
-    """A local minimizer below the line's level, if its test points to one."""
+    """A local minimizer below the line's level, if its test points to one.
+
+    Every place is evaluated afresh, also in the dip that the line already knows. The value there
+    came from a neighbour's singular vector, and a second singular value may lie just below it.
+    """
     t = line.t
     places = _places(problem, line, spectrum)
     if not len(places):
         return None
-    values = problem.screen(problem.geometry.points(t, places), line.level)
-    accuracy = min(line.accuracy, 1e-10)
-    for k in np.argsort(values, kind="stable")[:MOST_DIPS]:
-        if values[k] > line.level * (1 + NEAR_LEVEL):
-            break
-        start = problem.sample(t, float(places[k]), accuracy)
-        found = minimize_on_line(problem, start, accuracy)
+    accuracy, near = min(line.accuracy, 1e-10), line.level * (1 + NEAR_LEVEL)
+    if len(places) > 1:
+        values = problem.screen(problem.geometry.points(t, places), near)
+        places = places[np.argsort(values, kind="stable")[: np.count_nonzero(values <= near)]]
+    for y in places.tolist():
+        found = minimize_on_line(problem, problem.sample(t, y, accuracy), accuracy)
         if found.sigma < line.level:
             return found
     return None
@@ -92,12 +93,12 @@ def lower_point(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Sample 
 def _places(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Array:
     geometry, low = problem.geometry, line.low
     balanced = pencil_rounding(problem, low) * low.sigma / line.level
-    crossings = spectrum.near_axis(axis_tolerance(problem, line.t, line.level, balanced))
-    if len(crossings) and not spectrum.unpaired.any():
-        reach = SAME_DIP * min(dip_width(problem, low), low.length / geometry.speed(line.t))
-        if all(geometry.separation(problem.fold(y), low.y) <= reach for y in crossings):
-            crossings = crossings[:0]
-    places = probes(problem, crossings) if len(crossings) else crossings
+    tolerance = axis_tolerance(problem, line.t, line.level, balanced)
+    if spectrum.unpaired.any():
+        places = probes(problem, spectrum.near_axis(tolerance))
+    else:  # each mirror pair points to the bottom of one dip
+        offsets, y = spectrum.values.real, spectrum.values.imag
+        places = np.unique([problem.fold(at) for at in y[(offsets > 0) & (offsets <= tolerance)]])
     if geometry.period < math.inf and not problem.finds_least:
         # A circle that lies wholly below the level has no crossing either.
         places = np.append(places, low.y + geometry.period / 2)

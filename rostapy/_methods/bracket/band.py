@@ -33,8 +33,8 @@ SPARE = 1.05
 VALUES_AN_ORDER = 0.5
 # A walk from the optimum to one edge takes about this many steps, times K / sqrt(curvature).
 STEPS = 3.0
-# No value is taken more roughly than this, so that Lanczos cannot overlook the least one.
-ROUGHEST = 1e-8
+# A value need only give this fraction of its excess over the level, which sets the next step.
+ROUGHNESS = 0.02
 
 
 class _Abandoned(Exception):
@@ -95,9 +95,8 @@ class Band:
             start = min(max(line.low.y, begin), end)
             for edge in (begin, end):
                 if edge != start and (y := self._march(line, start, edge)) is not None:
-                    accuracy = min(line.accuracy, ROUGHEST)
-                    found = self.problem.sample(line.t, y, accuracy)
-                    found = minimize_on_line(self.problem, found, accuracy)
+                    found = self.problem.sample(line.t, y, line.accuracy)
+                    found = minimize_on_line(self.problem, found, line.accuracy)
                     if found.sigma >= line.level:
                         raise _Abandoned
                     return found
@@ -109,25 +108,25 @@ class Band:
         speed = geometry.speed(line.t)
         # On a circle, the bend is r |v^H A v|, and that is within sigma of r^2.
         root = math.sqrt(speed * (speed + geometry.origin * line.level))
-        here, rise = self._clearance(line, y), 0.0
+        here, rise = self._clearance(line, y, 0.0), 0.0
         while here > 0 and y != edge:
             step = min(1.9 * here / (root - rise), abs(edge - y))
             while True:
                 ahead = edge if step == abs(edge - y) else y + math.copysign(step, edge - y)
-                there = self._clearance(line, ahead)
+                there = self._clearance(line, ahead, here) or self._clearance(line, ahead, 0.0)
                 if there == 0 or here + there >= root * step:
                     break
                 step = 0.9 * min(2 * here / (root + (here - there) / step), step)
             y, here, rise = ahead, there, min((there - here) / step, 0.6 * root)
         return None if here > 0 else y
 
-    def _clearance(self, line: Line, y: float) -> float:
-        """The square root of the excess of sigma^2 over the squared level; 0 if there is none."""
+    def _clearance(self, line: Line, y: float, expected: float) -> float:
+        """The square root of the excess of sigma^2 over the squared level; 0 if none shows."""
         self.tick()
         self._budget -= 1
         if self._budget < 0:
             raise _Abandoned
-        accuracy = min(line.accuracy, ROUGHEST)
+        accuracy = max(line.accuracy, ROUGHNESS * min(expected / line.level, 1.0) ** 2 / 2)
         sigma = self.problem.sigma_floor(self.problem.geometry.point(line.t, y), accuracy)
         return math.sqrt(max((sigma - line.level) * (sigma + line.level), 0.0))
 
