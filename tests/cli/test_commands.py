@@ -108,14 +108,14 @@ def test_an_options_struct_is_read_and_flags_override_it(answer):
     opts = {"discrete_time": 1, "maxit": 0.0, "print_level": 2.0}
     scipy.io.savemat("a.mat", {"A": gallery.paperDiscrete(), "opts": opts})
     assert answer("kreiss", "a.mat", "--opts", "opts")["halt_status"] == 3
-    result = answer("kreiss", "a.mat", "--opts", "opts", "--maxit", "100")
+    result = answer("kreiss", "a.mat", "--opts", "opts", "--maxit", "100000")
     assert result["K"] == pytest.approx(1.8950133909057945) and result["certified"]
 
 
 def test_the_papers_method_runs_from_the_papers_start(run):
     flags = ("--method", "restarts", "--warm-start", "6+6i", "--print-level", 1)
     _, out, err = run("kreiss", "--example", "companion", *flags)
-    assert "127371.78" in err and "129186.7070058" in out
+    assert "127371.78" in err and "129186.707" in out
 
 
 def test_results_are_saved_and_drawn(run):

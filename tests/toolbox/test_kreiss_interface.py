@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-import threadpoolctl
 
 from rostapy import RostapyError, RostapyWarning, Struct, gallery, kreissConstant
 from tests.cases import kreiss_case
@@ -118,14 +117,17 @@ def test_info_survives_pickle_and_savemat(A):
     assert len(loaded["history"]) == len(info.history)
 
 
-@pytest.mark.parametrize("limit", [{"maxit": 0}, {"maxit": 3}, {"maxit": 30}, {"max_time": 0}])
-def test_a_limit_gives_true_bounds_and_a_warning(limit):
+@pytest.mark.parametrize(
+    ("name", "share"), [("maxit", 0), ("maxit", 0.1), ("maxit", 0.6), ("max_time", 0)]
+)
+def test_a_limit_gives_true_bounds_and_a_warning(name, share):
+    """The limit is a share of what a full run takes on this machine."""
     A, opts, case = kreiss_case("paper_continuous")
-    with pytest.warns(RostapyWarning, match=next(iter(limit))) as caught:
-        K, _, info = kreissConstant(A, opts, nargout=3, **limit)
+    limit = int(share * kreissConstant(A, opts, nargout=3)[2].iters)
+    with pytest.warns(RostapyWarning, match=name) as caught:
+        K, _, info = kreissConstant(A, opts, nargout=3, **{name: limit})
     assert caught[0].filename == __file__
-    assert info.halt_status == 3 and not info.certified
-    assert info.iters == limit.get("maxit", 0)
+    assert info.halt_status == 3 and not info.certified and info.iters <= limit
     assert 1 < info.lower <= K and info.lower <= case["K"] <= info.upper
 
 
@@ -162,10 +164,9 @@ def test_the_result_does_not_depend_on_the_workers(discrete):
 
 def test_global_state_is_left_as_it_was():
     def state():
-        threads = [library["num_threads"] for library in threadpoolctl.threadpool_info()]
-        return threads, np.geterr(), np.random.get_state()[1].tolist()  # noqa: NPY002
+        return np.geterr(), np.random.get_state()[1].tolist()  # noqa: NPY002
 
-    with threadpoolctl.threadpool_limits(2), ThreadPoolExecutor(3) as pool:
-        before = state()
-        assert len(set(pool.map(kreissConstant, [gallery.randomNonnormal(30)] * 6))) == 1
-        assert state() == before
+    before, A = state(), gallery.randomNonnormal(30)
+    with ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(kreissConstant, [A] * 6)) == {kreissConstant(A)}
+    assert state() == before

@@ -115,8 +115,9 @@ def test_a_scalar_system_is_the_norm_of_B_away():
 
 def test_a_limit_leaves_true_bounds():
     A, B, expected = reference("kahan40")
+    full = distanceToUncontrollability(A, B, nargout=3)[2]
     with pytest.warns(RostapyWarning, match="maxit"):
-        info = distanceToUncontrollability(A, B, maxit=4, nargout=3)[2]
+        info = distanceToUncontrollability(A, B, maxit=full.iters // 2, nargout=3)[2]
     assert info.halt_status == 3 and info.lower <= expected <= info.upper * (1 + 1e-10)
 
 
