@@ -206,3 +206,12 @@ def test_a_terminal_shows_a_bar_and_ctrl_c_reports_the_bounds_so_far(tmp_path):
     os.close(other_end)
     assert b"test" in shown and process.returncode == 130
     assert result["halt_status"] == 3 and 1 <= result["lower"] <= result["K"]
+
+
+@pytest.mark.parametrize("command", ["kreiss", "transient"])
+def test_an_assumption_is_printed_and_only_then(run, answer, command):
+    Path("rounded.csv").write_text("0.1,0.9\n0.3,0.7\n")
+    Path("exact.csv").write_text("0.25,0.75\n0.5,0.5\n")
+    assert "A is a Markov chain" in run(command, "rounded.csv", "--discrete")[1]
+    assert "assumes" not in run(command, "exact.csv", "--discrete")[1]
+    assert "Markov" in answer(command, "rounded.csv", "--discrete")["assumes"]
