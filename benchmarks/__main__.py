@@ -8,7 +8,7 @@ import warnings
 
 from rostapy import RostapyWarning
 
-NAMES = ("speed", "paper", "agreement", "spec_val_set", "sweep", "large_sparse")
+NAMES = ("speed", "paper", "agreement", "spec_val_set", "sweep", "large_sparse", "growth")
 
 
 def main() -> None:

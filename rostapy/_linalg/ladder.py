@@ -58,16 +58,31 @@ def tick_of(A: Array, discrete_time: bool) -> float:
     return math.ldexp(FIRST_SPAN / (2 * power_of_two(norm_bound(A))), -FINE_LEVELS)
 
 
-def squarings(A: Array, discrete_time: bool, span: float) -> Iterator[Array]:
+def chord_factor(level: int, discrete_time: bool) -> float:
+    """The constant in the bound on the distance from a chord of 2^level ticks."""
+    h = 2.0**level
+    return math.sqrt(h / 48) * math.hypot(h, math.sqrt(2) * discrete_time)
+
+
+def squarings(
+    A: Array, discrete_time: bool, span: float, sum_axis: int | None = None
+) -> Iterator[Array]:
     """X(span), X(2 span), X(4 span) and so on; the span is 1 in discrete time.
 
     A diagonal entry near 1 is carried as its distance from 1. Otherwise a slow mode would lose
     as many digits as the fastest mode is faster.
+
+    With `sum_axis`, A is a Markov chain or generator, and X is scaled to have sums of 1 along that
+    axis. Nothing is then subtracted, so each entry keeps its digits however stiff the chain is.
     """
     X, above_one = A, A.diagonal() - 1
     if not discrete_time:
         X = _expm1(span * A)
         X, above_one = np.eye(len(A)) + X, X.diagonal().copy()
+    while sum_axis is not None:
+        X = X / X.sum(axis=sum_axis, keepdims=True)
+        yield X
+        X = X @ X
     while True:
         yield X
         apart = X - np.diag(X.diagonal())
@@ -92,7 +107,9 @@ def _expm1(M: Array) -> Array:
 class Ladder:
     """`first` is the level of the lowest rung; below it, X comes from its Taylor series."""
 
-    def __init__(self, A: Array, discrete_time: bool, tick: float) -> None:
+    def __init__(
+        self, A: Array, discrete_time: bool, tick: float, sum_axis: int | None = None
+    ) -> None:
         self.discrete_time = discrete_time
         self._identity = np.eye(len(A))
         self._slope = A - self._identity if discrete_time else tick * A
@@ -101,7 +118,7 @@ class Ladder:
         if self._speed > 1e-100 and not discrete_time:
             self.first = max(math.floor(math.log2(FIRST_SPAN / self._speed)), 0)
         self._rungs: list[Array] = []
-        self._source = squarings(A, discrete_time, tick * 2.0**self.first)
+        self._source = squarings(A, discrete_time, tick * 2.0**self.first, sum_axis)
         self._bends: list[Array] = []
         self._products: dict[int, Array] = {}  # the one used longest ago comes first
         self._room = min(max(CACHE_BYTES // A.nbytes, 4), 4096)
@@ -131,14 +148,16 @@ class Ladder:
 
     def deviation(self, X: Array, level: int) -> float:
         """How far X X(s) can be from its chord over 0 <= s <= 2^level."""
-        h = 2.0**level
         strayed = X @ self._bend(level)
         size = norm(strayed)
         if SMALLEST < size < math.inf:  # the Schatten 4-norm is nearly the 2-norm, for one product
             strayed /= size
             size *= math.sqrt(norm(strayed @ strayed.conj().T))
-        factor = math.sqrt(h / 48) * math.hypot(h, math.sqrt(2) * self.discrete_time)
-        return factor * size if size >= 0 else math.inf
+        return chord_factor(level, self.discrete_time) * size if size >= 0 else math.inf
+
+    def short_growth(self, level: int) -> float:
+        """A bound on norm(X) before 2^level ticks, for a level up to `first`."""
+        return 1.0 if self.discrete_time else math.exp(self._speed * 2.0**level)
 
     @functools.cached_property
     def _curvature(self) -> Array:
@@ -147,8 +166,7 @@ class Ladder:
     def _bend(self, level: int) -> Array:
         """A factor C for 2^level ticks. Up to the lowest rung, norm(X) <= exp(t norm(A)) does."""
         if level <= self.first:
-            growth = 1.0 if self.discrete_time else math.exp(self._speed * 2.0**level)
-            return self._curvature * (growth * math.sqrt(2.0**level))
+            return self._curvature * (self.short_growth(level) * math.sqrt(2.0**level))
         while (below := self.first + len(self._bends)) < level:
             C = self._bend(below)
             both = np.hstack([C, self.rung(below) @ C])

@@ -140,6 +140,13 @@ class Envelope:
             return math.inf
         return slack + max(self._value(start, goal - slack), self._value(end, goal - slack))
 
+    def least(self, start: int, level: int) -> float:
+        """A guess at the lowest that `bound` could be on any part of an interval it has seen."""
+        a, b = (self._values.get(t, 0.0) for t in (start, start + 2**level))
+        if min(a, b) <= abs(a - b):
+            return 0.0
+        return min(a, b) - abs(a - b) - sum(each.deviation(start, level) for each in self._groups)
+
     def _value(self, t: int, goal: float) -> float:
         if t not in self._values:
             parts = [(each.left, each.core(t), each.right) for each in self._groups]
@@ -147,7 +154,7 @@ class Envelope:
         return self._values[t]
 
     def _misfit(self, level: int) -> float:
-        first, known = self.flow.ladder.first, self._misfits
+        first, known = self.flow.first, self._misfits
         while first + len(known) <= max(level, first):
             known.append(max([self._measure_misfit(first + len(known)), *known[-1:]]))
         return known[max(level - first, 0)]
@@ -156,7 +163,7 @@ class Envelope:
         t, groups = 2**level, self._groups
         turned = [np.exp(1j * each.exponent.imag * t) * each.left @ each.core(t) for each in groups]
         X = np.hstack(turned) @ np.vstack([each.right for each in groups])
-        misfit = norm(X - self.flow.ladder.at(t))
+        misfit = norm(X - self.flow.at(t))
         return misfit if misfit >= 0 else math.inf
 
 

@@ -9,10 +9,12 @@ between the results, doubled, is the margin that every bound then carries.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from .._linalg.basics import norm
+from .._linalg.interpolation import Remainder
 from .._linalg.ladder import Ladder, norm_bound, squarings, tick_of
 from .._linalg.types import EPS, Array
 from .kreiss import KreissProblem
@@ -27,20 +29,57 @@ SAFETY = 2.0
 class Flow:
     """Times are whole numbers of ticks, and a level k stands for 2^k ticks."""
 
-    def __init__(self, problem: KreissProblem) -> None:
+    # Where the margin is this part of a value, errors feed on each other and it cannot be trusted.
+    hopeless = 0.01
+    is_sequential = False  # whether a late time costs more than an early one
+    has_exact_weight = False  # whether the rounding in the factor of a weight has been removed
+
+    def __init__(
+        self,
+        problem: KreissProblem,
+        sum_axis: int | None = None,
+        similar: tuple[Array, Array] | None = None,
+    ) -> None:
+        """With `sum_axis`, it is the flow of the Markov chain whose sums along that are exact.
+
+        `similar` is a matrix to square in place of A, with the uncertainty of its entries.
+        """
         self.problem = problem
         self.discrete_time = problem.geometry.period < math.inf
-        self.tick = tick_of(problem.A, self.discrete_time)
-        self.ladder = Ladder(problem.A, self.discrete_time, self.tick)
-        span = self.tick * 2.0**self.ladder.first
-        self._copies = [squarings(A, self.discrete_time, span) for A in self._wobbled()]
+        self._A = similar[0] if similar else problem.A
+        self._uncertainty = similar[1] if similar else problem.uncertainty
+        self._sum_axis = sum_axis
+        self.tick = tick_of(self._A, self.discrete_time)
+        self.ladder = Ladder(self._A, self.discrete_time, self.tick, sum_axis)
+        self.first = self.ladder.first
+        self.norm_error = 0.0  # relative, in every norm, on top of the margins
+        self._remainder = Remainder(self.at, self.first)
+        self._copies = self.squared_copies()
         self._errors: list[float] = []  # of each rung
         self._margins: list[float] = []  # the largest error up to each rung
         self._largest: list[Array] = []  # the largest rung so far, and its copies
         self._ahead = 0.0  # the error between the last rung and the next
 
+    def at(self, t: int) -> Array:
+        """X(t). The result must not be modified."""
+        return self.ladder.at(t)
+
+    def deviation(self, start: int, level: int, projector: Array | None = None) -> float:
+        """How far X, times the projector if given, can be from its chord over 2^level ticks."""
+        X = self.at(start)
+        return self.ladder.deviation(X if projector is None else X @ projector, level)
+
+    def remainder(self, X: Array, level: int) -> float:
+        """See `Remainder.relative`."""
+        return self._remainder.relative(X, level)
+
+    def squared_copies(self) -> list[Iterator[Array]]:
+        """For each changed copy of A, its propagator at 2^first ticks and at every doubling."""
+        span = self.tick * 2.0**self.first
+        return [squarings(A, self.discrete_time, span, self._sum_axis) for A in self._wobbled()]
+
     def _wobbled(self) -> list[Array]:
-        A, uncertainty = self.problem.A, self.problem.uncertainty
+        A, uncertainty = self._A, self._uncertainty
         sizes = WOBBLE * abs(A) + (0.0 if uncertainty is None else uncertainty)
         rng = np.random.default_rng(0)
         noise = rng.standard_normal((COPIES, *A.shape))
@@ -49,26 +88,30 @@ class Flow:
         return list(A + sizes * noise)
 
     def error(self, level: int) -> float:
-        """The rounding error in X(2^level), as a norm."""
-        index = max(level - self.ladder.first, 0)
-        while len(self._errors) <= index:
-            self._measure_next_rung()
-        return self._errors[index]
+        """The error in X(2^level), as a norm."""
+        return self.rounding(max(level, self.first))
 
     def margin(self, t: int) -> float:
-        """The rounding error in X at any time up to t."""
-        level = max((t - 1).bit_length(), self.ladder.first)
-        self.error(level)
-        return self._margins[level - self.ladder.first] if t else 0.0
+        """The error in X at any time up to t."""
+        return self.largest_rounding(max((t - 1).bit_length(), self.first)) if t else 0.0
+
+    def rounding(self, level: int) -> float:
+        while len(self._errors) <= level - self.first:
+            self._measure_next_rung()
+        return self._errors[level - self.first]
+
+    def largest_rounding(self, level: int) -> float:
+        self.rounding(level)
+        return self._margins[level - self.first]
 
     def _measure_next_rung(self) -> None:
         """Between two rungs, the error of the lower is magnified most by the largest before it."""
-        level = self.ladder.first + len(self._errors)
+        level = self.first + len(self._errors)
         rungs = [self.ladder.rung(level), *(next(copy) for copy in self._copies)]
-        self._errors.append(_spread(rungs))
+        self._errors.append(spread(rungs))
         self._margins.append(max([self._errors[-1], self._ahead, *self._margins[-1:]]))
         if self._largest:
-            self._ahead = _spread([X @ Y for X, Y in zip(rungs, self._largest, strict=True)])
+            self._ahead = spread([X @ Y for X, Y in zip(rungs, self._largest, strict=True)])
         if not self._largest or norm_bound(rungs[0]) >= norm_bound(self._largest[0]):
             self._largest = rungs
 
@@ -93,7 +136,7 @@ class Flow:
         return t * self.tick / self.problem.unit
 
 
-def _spread(versions: list[Array]) -> float:
+def spread(versions: list[Array]) -> float:
     """The error of a matrix, going by the copies that follow it in the list."""
     X, *copies = versions
     distance = sum(norm(X - copy) for copy in copies) / COPIES

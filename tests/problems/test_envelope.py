@@ -17,9 +17,9 @@ def test_the_envelope_lies_above_the_norm_and_not_far_above(seed, discrete_time)
     S = np.eye(6) + 0.3 * rng.standard_normal((6, 6))
     flow = Flow(KreissProblem(S @ T @ np.linalg.inv(S), geometry_of(discrete_time), Counts()))
     envelope, ratios = Envelope(flow), []
-    for level in range(flow.ladder.first + 2, flow.ladder.first + 12):
+    for level in range(flow.first + 2, flow.first + 12):
         for start in (0, 2**level, 5 * 2**level):
             times = range(start, start + 2**level + 1, max(2**level // 64, 1))
-            seen = max(np.linalg.norm(flow.ladder.at(t), 2) for t in times)
+            seen = max(np.linalg.norm(flow.at(t), 2) for t in times)
             ratios.append(seen / envelope.bound(start, level, 1e6, 0.0))
     assert 0.8 < max(ratios) <= 1

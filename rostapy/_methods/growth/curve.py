@@ -1,9 +1,12 @@
 """The maximum of f(t) = norm(X(t)) over a stretch of time, by branch and bound.
 
 A norm is convex, so on an interval f is at most its larger end value plus the deviation of X from
-its chord. That bound is of second order, so each halving near a peak gains a factor of four. Two
-more bounds serve where X moves and f does not: the growth that the numerical range allows, and
-the envelope. The interval with the highest bound is halved until none is above the best value.
+its chord. That bound is of second order, so each halving near a peak gains a factor of four. Three
+more bounds serve where X moves and f does not: the growth that the numerical range allows, a
+polynomial through nine samples for plateaus, and the envelope for oscillations. The interval with
+the highest bound is halved until none is above the best value.
+
+A bound need hold only if the maximum lies in its interval, and that of the polynomial uses this.
 """
 
 from __future__ import annotations
@@ -15,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._linalg.interpolation import DEGREE, HALVINGS, LEBESGUE, interpolant_bound
 from ..._linalg.ladder import two_norm
 from ..._linalg.types import Array
 from ..._problems.envelope import Envelope
@@ -23,12 +27,12 @@ from ..run import Run
 
 # Most searches end before this many samples, and so never pay for an envelope.
 SAMPLES_BEFORE_ENVELOPE = 120
+# Chords place an isolated peak in fewer halvings than this. More are the sign of a plateau.
+HALVINGS_BEFORE_POLYNOMIAL = 40
 # An interval whose bound is within this fraction of its end values has no oscillation to skip.
 RESOLVED = 1e-3
 # No bound is sought that is closer to the best value than this many rounding errors.
 NOISE_MARGIN = 3.0
-# Where rounding errors are this part of a value, neither it nor their estimate can be trusted.
-HOPELESS = 0.01
 POLISH_STEPS = 8
 
 
@@ -38,6 +42,9 @@ class Interval(NamedTuple):
     minus_bound: float
     start: int
     level: int
+    deviation: float  # from the chord
+    least_envelope: float  # while the peak is below this, the envelope cannot help here
+    has_met_polynomial: bool = False
     has_met_envelope: bool = False
 
 
@@ -54,6 +61,7 @@ class Curve:
         self.end = 0
         self._open: list[Interval] = []
         self._settled = self.lower
+        self._halvings = 0
 
     @property
     def peak(self) -> float:
@@ -68,7 +76,7 @@ class Curve:
         return Envelope(self.flow)
 
     def matrix(self, t: int) -> Array:
-        X = self.flow.ladder.at(t)
+        X = self.flow.at(t)
         return X if self.projector is None else X @ self.projector
 
     def margin(self, t: int) -> float:
@@ -80,43 +88,82 @@ class Curve:
             self.run.iters += 1
             self.norms[t] = two_norm(self.matrix(t))
             value, margin = self.norms[t], self.margin(t)
-            if value - margin > self.lower and margin < HOPELESS * value:
+            if value - margin > self.lower and margin < self.flow.hopeless * value:
                 self.best, self.lower = t, value - margin
         return self.norms[t]
 
     def extend(self) -> None:
         """Double the stretch of time."""
-        level = self.end.bit_length() - 1 if self.end else self.flow.ladder.first
+        level = self.end.bit_length() - 1 if self.end else self.flow.first
         self.sample(self.end + 2**level)
         heapq.heappush(self._open, self._interval(self.end, level, self.ceiling))
         self.end += 2**level
 
-    def _interval(self, start: int, level: int, known: float) -> Interval:
+    def _interval(self, start: int, level: int, known: float, least: float = 0.0) -> Interval:
         flow, end = self.flow, start + 2**level
-        bound = max(self.norms[start], self.norms[end])
-        if level or not flow.discrete_time:
-            bound += flow.ladder.deviation(self.matrix(start), level)
+        has_inside = level or not flow.discrete_time
+        deviation = flow.deviation(start, level, self.projector) if has_inside else 0.0
+        chord = max(self.norms[start], self.norms[end]) + deviation + self.margin(end)
         growth = (self.norms[start] + self.margin(start)) * flow.growth(2**level)
-        return Interval(-min(known, bound + self.margin(end), growth), start, level)
+        return Interval(-min(known, chord, growth), start, level, deviation, least)
 
-    def close(self, tol: float, floor: float = 0.0) -> None:
-        """Refine until no bound is above the peak, or above `floor`, by more than `tol`."""
-        while self._open:
+    def close(self, tol: float, floor: float = 0.0, until: float = math.inf) -> None:
+        """Refine until no bound is above the peak, or above `floor`, by more than `tol`.
+
+        It gives up when the run has taken `until` samples. It may be called again to go further.
+        """
+        while self._open and self.run.iters < until:
             self.run.check_time()
             top, peak = self._open[0], max(self.peak, floor)
             bound, goal = -top.minus_bound, peak * (1 + tol / 2)
-            if bound <= goal or top.level == 0 or self._is_lost_in_rounding(top, peak):
+            if bound <= goal:
+                return
+            if top.level == 0 or self._is_lost_in_rounding(top, peak):
                 self._settled = max(self._settled, -heapq.heappop(self._open).minus_bound)
+            elif self._may_be_flat(top):
+                bound = min(bound, self._polynomial_bound(top, goal))
+                top = top._replace(minus_bound=-bound, has_met_polynomial=True)
+                heapq.heapreplace(self._open, top)
             elif self._may_oscillate(top):
-                smooth = self._envelope.bound(top.start, top.level, goal, self._ends(top))
-                bound = min(bound, smooth)
-                heapq.heapreplace(self._open, Interval(-bound, top.start, top.level, True))
+                heapq.heapreplace(self._open, self._under_envelope(top, goal))
             else:
-                middle = top.start + 2 ** (top.level - 1)
-                self.sample(middle)
-                halves = [self._interval(t, top.level - 1, bound) for t in (top.start, middle)]
-                heapq.heapreplace(self._open, halves[0])
-                heapq.heappush(self._open, halves[1])
+                self._halve(top)
+
+    def _halve(self, top: Interval) -> None:
+        self._halvings += 1
+        level, known = top.level - 1, -top.minus_bound
+        starts = top.start, top.start + 2**level
+        self.sample(starts[1])
+        left, right = (self._interval(t, level, known, top.least_envelope) for t in starts)
+        heapq.heapreplace(self._open, left)
+        heapq.heappush(self._open, right)
+
+    def _under_envelope(self, interval: Interval, goal: float) -> Interval:
+        start, level = interval.start, interval.level
+        bound = self._envelope.bound(start, level, goal, self._ends(interval))
+        return interval._replace(
+            minus_bound=max(interval.minus_bound, -bound),
+            least_envelope=self._envelope.least(start, level),
+            has_met_envelope=True,
+        )
+
+    def _may_be_flat(self, interval: Interval) -> bool:
+        """Whether the norm changes far less than X does, for longer than chords would need."""
+        if interval.has_met_polynomial or self._halvings < HALVINGS_BEFORE_POLYNOMIAL:
+            return False
+        room = self.peak - self._ends(interval)
+        return interval.level > HALVINGS and interval.deviation > DEGREE**2 * room
+
+    def _polynomial_bound(self, interval: Interval, goal: float) -> float:
+        """If the maximum M lies here, then M <= norm(p) + r M, with r the relative remainder."""
+        start, end = interval.start, interval.start + 2**interval.level
+        remainder = self.flow.remainder(self.matrix(start), interval.level)
+        noise = LEBESGUE * self.margin(end)
+        nodes = range(start, end + 1, (end - start) // DEGREE)
+        for t in (start, end, *nodes):
+            if not self.sample(t) + noise < goal * (1 - remainder):
+                return math.inf
+        return (interpolant_bound([self.matrix(t) for t in nodes]) + noise) / (1 - remainder)
 
     def _ends(self, interval: Interval) -> float:
         return max(self.norms[interval.start], self.norms[interval.start + 2**interval.level])
@@ -124,16 +171,14 @@ class Curve:
     def _is_lost_in_rounding(self, interval: Interval, peak: float) -> bool:
         margin = self.margin(interval.start + 2**interval.level)
         spread = max(-interval.minus_bound - peak, peak - self._ends(interval))
-        return spread <= NOISE_MARGIN * margin or margin > HOPELESS * peak
+        return spread <= NOISE_MARGIN * margin or margin > self.flow.hopeless * peak
 
     def _may_oscillate(self, interval: Interval) -> bool:
         if interval.has_met_envelope or self.projector is not None:
             return False
-        if len(self.norms) <= SAMPLES_BEFORE_ENVELOPE:
+        if len(self.norms) <= SAMPLES_BEFORE_ENVELOPE or self.peak < interval.least_envelope:
             return False
-        return self.flow.ladder.deviation(self.matrix(interval.start), interval.level) > (
-            RESOLVED * self._ends(interval)
-        )
+        return interval.deviation > RESOLVED * self._ends(interval)
 
     def polish(self) -> None:
         """Place the peak in continuous time, by the secant method on the rate of growth."""
@@ -141,7 +186,7 @@ class Curve:
             return
         before = max(t for t in self.norms if t < self.best)
         after = min((t for t in self.norms if t > self.best), default=2 * self.best)
-        if not self.margin(after) < HOPELESS * self.peak:
+        if not self.margin(after) < self.flow.hopeless * self.peak:
             return
         t, rate = self.best, self._rate(self.best)
         reach = max(min(t - before, after - t) // 64, 1)
