@@ -17,7 +17,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -64,25 +64,16 @@ def chord_factor(level: int, discrete_time: bool) -> float:
     return math.sqrt(h / 48) * math.hypot(h, math.sqrt(2) * discrete_time)
 
 
-def squarings(
-    A: Array, discrete_time: bool, span: float, sum_axis: int | None = None
-) -> Iterator[Array]:
+def squarings(A: Array, discrete_time: bool, span: float) -> Iterator[Array]:
     """X(span), X(2 span), X(4 span) and so on; the span is 1 in discrete time.
 
     A diagonal entry near 1 is carried as its distance from 1. Otherwise a slow mode would lose
     as many digits as the fastest mode is faster.
-
-    With `sum_axis`, A is a Markov chain or generator, and X is scaled to have sums of 1 along that
-    axis. Nothing is then subtracted, so each entry keeps its digits however stiff the chain is.
     """
     X, above_one = A, A.diagonal() - 1
     if not discrete_time:
         X = _expm1(span * A)
         X, above_one = np.eye(len(A)) + X, X.diagonal().copy()
-    while sum_axis is not None:
-        X = X / X.sum(axis=sum_axis, keepdims=True)
-        yield X
-        X = X @ X
     while True:
         yield X
         apart = X - np.diag(X.diagonal())
@@ -108,7 +99,11 @@ class Ladder:
     """`first` is the level of the lowest rung; below it, X comes from its Taylor series."""
 
     def __init__(
-        self, A: Array, discrete_time: bool, tick: float, sum_axis: int | None = None
+        self,
+        A: Array,
+        discrete_time: bool,
+        tick: float,
+        source: Callable[[Array, bool, float], Iterator[Array]] = squarings,
     ) -> None:
         self.discrete_time = discrete_time
         self._identity = np.eye(len(A))
@@ -118,7 +113,7 @@ class Ladder:
         if self._speed > 1e-100 and not discrete_time:
             self.first = max(math.floor(math.log2(FIRST_SPAN / self._speed)), 0)
         self._rungs: list[Array] = []
-        self._source = squarings(A, discrete_time, tick * 2.0**self.first, sum_axis)
+        self._source = source(A, discrete_time, tick * 2.0**self.first)
         self._bends: list[Array] = []
         self._products: dict[int, Array] = {}  # the one used longest ago comes first
         self._room = min(max(CACHE_BYTES // A.nbytes, 4), 4096)

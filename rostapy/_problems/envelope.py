@@ -133,7 +133,7 @@ class Envelope:
         It is ``inf`` where it plainly would not come down to `goal`.
         """
         end = start + 2**level
-        slack = SAFETY * self._misfit((end - 1).bit_length())
+        slack = SAFETY * self._misfit((end - 1).bit_length()) + self.flow.margin(end)
         if seen + slack < goal:
             slack += sum(group.deviation(start, level) for group in self._groups)
         if not seen + slack < goal:

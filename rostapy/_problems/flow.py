@@ -9,15 +9,16 @@ between the results, doubled, is the margin that every bound then carries.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from .._linalg.basics import norm
 from .._linalg.interpolation import Remainder
-from .._linalg.ladder import Ladder, norm_bound, squarings, tick_of
+from .._linalg.ladder import Ladder, norm_bound, squarings, tick_of, two_norm
 from .._linalg.types import EPS, Array
 from .kreiss import KreissProblem
+from .stability import Mode
 
 # One copy, or two, can miss the sensitive direction by chance; four hardly ever do.
 COPIES = 4
@@ -35,24 +36,18 @@ class Flow:
     has_exact_weight = False  # whether the rounding in the factor of a weight has been removed
 
     def __init__(
-        self,
-        problem: KreissProblem,
-        sum_axis: int | None = None,
-        similar: tuple[Array, Array] | None = None,
+        self, problem: KreissProblem, similar: tuple[Array, Array | None] | None = None
     ) -> None:
-        """With `sum_axis`, it is the flow of the Markov chain whose sums along that are exact.
-
-        `similar` is a matrix to square in place of A, with the uncertainty of its entries.
-        """
+        """`similar` is a matrix to square in place of A, with the uncertainty of its entries."""
         self.problem = problem
         self.discrete_time = problem.geometry.period < math.inf
         self._A = similar[0] if similar else problem.A
         self._uncertainty = similar[1] if similar else problem.uncertainty
-        self._sum_axis = sum_axis
         self.tick = tick_of(self._A, self.discrete_time)
-        self.ladder = Ladder(self._A, self.discrete_time, self.tick, sum_axis)
+        self.ladder = Ladder(self._A, self.discrete_time, self.tick, self.squarings)
         self.first = self.ladder.first
         self.norm_error = 0.0  # relative, in every norm, on top of the margins
+        self._moves: list[tuple[float, float]] = []
         self._remainder = Remainder(self.at, self.first)
         self._copies = self.squared_copies()
         self._errors: list[float] = []  # of each rung
@@ -73,10 +68,13 @@ class Flow:
         """See `Remainder.relative`."""
         return self._remainder.relative(X, level)
 
+    def squarings(self, A: Array, discrete_time: bool, span: float) -> Iterator[Array]:
+        return squarings(A, discrete_time, span)
+
     def squared_copies(self) -> list[Iterator[Array]]:
         """For each changed copy of A, its propagator at 2^first ticks and at every doubling."""
         span = self.tick * 2.0**self.first
-        return [squarings(A, self.discrete_time, span, self._sum_axis) for A in self._wobbled()]
+        return [self.squarings(A, self.discrete_time, span) for A in self._wobbled()]
 
     def _wobbled(self) -> list[Array]:
         A, uncertainty = self._A, self._uncertainty
@@ -89,11 +87,20 @@ class Flow:
 
     def error(self, level: int) -> float:
         """The error in X(2^level), as a norm."""
-        return self.rounding(max(level, self.first))
+        return self.rounding(max(level, self.first)) + self.drift(2**level)
 
     def margin(self, t: int) -> float:
         """The error in X at any time up to t."""
-        return self.largest_rounding(max((t - 1).bit_length(), self.first)) if t else 0.0
+        level = max((t - 1).bit_length(), self.first)
+        return self.largest_rounding(level) + self.drift(t) if t else 0.0
+
+    def allow_for_moving(self, modes: Sequence[Mode]) -> None:
+        """Make the errors cover the matrix that has these modes exactly on the boundary."""
+        self._moves = [(two_norm(m.X) * two_norm(m.Y), m.error * self.tick) for m in modes]
+
+    def drift(self, t: int) -> float:
+        """How far the propagator of that matrix can be from X up to time t."""
+        return sum(size * math.expm1(min(rate * t, 700)) for size, rate in self._moves)
 
     def rounding(self, level: int) -> float:
         while len(self._errors) <= level - self.first:

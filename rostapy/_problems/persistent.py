@@ -24,7 +24,11 @@ RESCALINGS = 60
 
 
 class Persistent:
-    """`period` is in ticks: 0 if the norm is constant, and None if it has no period."""
+    """`period` is in ticks: 0 if the norm is constant, and None if it has no period.
+
+    Unless `has_exact_period`, the frequencies are known to fit that period only to rounding.
+    `noise` is the error of the projectors, and `largest` is the one that surely has the top norm.
+    """
 
     def __init__(self, flow: Flow, modes: tuple[Mode, ...]) -> None:
         self._X, self._Y = np.hstack([m.X for m in modes]), np.vstack([m.Y for m in modes])
@@ -35,6 +39,9 @@ class Persistent:
         self.ceiling = phase_free_bound([_part(mode) for mode in modes], 1.0, RESCALINGS)
         error = flow.tick * (max(mode.error for mode in modes) + 4 * EPS * flow.problem.size)
         self.period = _period(flow, flow.beats(frequencies - frequencies[0])[1:], error)
+        self.has_exact_period = _is_periodic_by_symmetry(flow, modes)
+        self.noise = sum(mode.projector_norm * mode.noise for mode in modes)
+        self.largest = max(modes, key=lambda mode: mode.projector_norm * (1 - min(mode.noise, 1)))
 
     def at(self, t: int) -> Array:
         return np.asarray((self._X * np.exp(1j * self._frequencies * float(t))) @ self._Y)
@@ -43,6 +50,13 @@ class Persistent:
 def _part(mode: Mode) -> Part:
     (left, a), (right, b) = np.linalg.qr(mode.X), np.linalg.qr(mode.Y.T)
     return left, a @ b.T, right.T
+
+
+def _is_periodic_by_symmetry(flow: Flow, modes: tuple[Mode, ...]) -> bool:
+    """One frequency; or 1 and -1; or in continuous time any two, or 0 and a conjugate pair."""
+    if flow.discrete_time:
+        return len(modes) == 1 or (flow.problem.real and not any(m.eigenvalue.imag for m in modes))
+    return len(modes) <= 2 + flow.problem.real
 
 
 def _period(flow: Flow, beats: Array, error: float) -> int | None:

@@ -17,10 +17,11 @@ import numpy as np
 from .._linalg.basics import norm, power_of_two
 from .._linalg.ladder import chord_factor
 from .._linalg.multiprecision import balls, rounded, working_precision
-from .._linalg.standard_form import StandardForm
+from .._linalg.standard_form import StandardForm, Stored
 from .._linalg.types import EPS, Array
 from .flow import Flow
 from .kreiss import KreissProblem
+from .stability import Chain
 
 # Radii grow by about the height of the peak at each squaring, and there can be hundreds of those.
 FIRST_BITS, MOST_BITS = 192, 2**14
@@ -39,10 +40,11 @@ class PreciseFlow(Flow):
 
     has_exact_weight = True
 
-    def __init__(self, problem: KreissProblem, form: StandardForm) -> None:
+    def __init__(self, problem: KreissProblem, form: StandardForm, chain: Chain | None) -> None:
+        """With a chain, it is the flow of that and not of the stored matrix."""
         super().__init__(problem)
         self.norm_error = 4 * EPS * math.sqrt(len(problem.A))
-        self._form = form
+        self._form, self._chain = form, chain
         self._bits = FIRST_BITS
         self._powers: _Powers | None = None
         self._values = {0: np.eye(len(problem.A))}
@@ -75,7 +77,7 @@ class PreciseFlow(Flow):
         """The result of `work`, with as many bits as it takes to meet these tolerances."""
         while self._bits <= MOST_BITS:
             with working_precision(self._bits):
-                self._powers = self._powers or _Powers(self, self._form, self._bits)
+                self._powers = self._powers or _Powers(self, self._form, self._chain, self._bits)
                 M = work(self._powers)
                 X, radius = rounded(M), sum(float(x.rad()) for x in M.entries())
             if radius <= max(rtol * norm(X), atol) < math.inf:
@@ -89,11 +91,12 @@ class PreciseFlow(Flow):
 class _Powers:
     """X(t) and the integral of X'' X''^H at one precision, both by repeated doubling."""
 
-    def __init__(self, flow: Flow, form: StandardForm, bits: int) -> None:
+    def __init__(self, flow: Flow, form: StandardForm, chain: Chain | None, bits: int) -> None:
         problem = flow.problem
         self._flow = flow
         self._identity = identity = _balls(np.eye(len(problem.A)))
-        A = (_exact_matrix(form) - identity * (problem.shift or 0)) / problem.unit
+        A = _exact_chain(chain, flow.discrete_time) if chain else _exact_matrix(form)
+        A = (_weighted(A, form) - identity * (problem.shift or 0)) / problem.unit
         self._slope = A - identity if flow.discrete_time else A * flow.tick
         self._squares = [A if flow.discrete_time else (self._slope * 2**flow.first).exp()]
         bend = self._slope * self._slope
@@ -133,14 +136,30 @@ class _Powers:
 
 
 def _exact_matrix(form: StandardForm) -> Any:
-    """F E^-1 A F^-1, where F^H F is the weight to far more digits than a double has."""
-    if form.stored is None:
-        return _balls(form.A)
-    A, E, W = form.stored
-    M = _balls(A) if E is None else _inverse(_balls(E)) * _balls(A)
-    if W is None or form.F is None:
+    """E^-1 A."""
+    A, E, _ = form.stored or Stored(form.A)
+    return _balls(A) if E is None else _inverse(_balls(E)) * _balls(A)
+
+
+def _exact_chain(chain: Chain, discrete_time: bool) -> Any:
+    """Each row that does not leak gets its exact sum: by scaling, or from its diagonal entry."""
+    M = _balls(chain.rates + np.diag(chain.stays))
+    states = range(M.nrows())
+    for i in np.flatnonzero(chain.leaks == 0).tolist():
+        total = sum(M[i, j] for j in states if discrete_time or j != i)
+        if discrete_time:
+            for j in states:
+                M[i, j] /= total
+        else:
+            M[i, i] = -total
+    return M.transpose() if chain.is_transposed else M
+
+
+def _weighted(M: Any, form: StandardForm) -> Any:
+    """F M F^-1, where F^H F is the weight to far more digits than a double has."""
+    if form.stored is None or (W := form.stored.W) is None or form.F is None:
         return M
-    F, identity = _balls(form.F), _balls(np.eye(len(A)))
+    F, identity = _balls(form.F), _balls(np.eye(len(W)))
     weight = (_balls(W) + _adjoint(_balls(W))) / 2
     for _ in range(NEWTON_STEPS):
         inverse = _inverse(F)

@@ -47,6 +47,8 @@ class SteppedFlow(Flow):
 
     def at(self, t: int) -> Array:
         count, rest = divmod(t, 2**self._level)
+        if count in self._kept and not rest:
+            return self._kept[count]
         known = max(k for k in self._kept if k <= count)
         X = self._kept[known]
         for _ in range(count - known):

@@ -161,7 +161,7 @@ def test_no_growth_is_one_at_time_zero(A, discrete_time):
     [
         ([[1e-9, 1], [0, -1]], False),
         ([[0, 1], [0, 0]], False),
-        (rotated([[1, 1], [0, 1]]), True),
+        ([[2, 1], [-1, 0]], True),
         (-1.5, True),
         (1e200 * np.ones((2, 2)), True),
     ],
@@ -240,7 +240,7 @@ def test_options_and_info_have_their_fields():
         "max_order": 5000,
     }
     assert set(pickle.loads(pickle.dumps(transientGrowth(-1, nargout=3)[2]))) == {
-        *("lower", "upper", "certified", "halt_status", "message", "iters"),
+        *("lower", "upper", "certified", "halt_status", "message", "assumes", "iters"),
         *("initial_state", "times", "norms"),
     }
 

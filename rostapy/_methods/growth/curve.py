@@ -104,7 +104,7 @@ class Curve:
         has_inside = level or not flow.discrete_time
         deviation = flow.deviation(start, level, self.projector) if has_inside else 0.0
         chord = max(self.norms[start], self.norms[end]) + deviation + self.margin(end)
-        growth = (self.norms[start] + self.margin(start)) * flow.growth(2**level)
+        growth = (self.norms[start] + self.margin(start)) * flow.growth(2**level) + flow.drift(end)
         return Interval(-min(known, chord, growth), start, level, deviation, least)
 
     def close(self, tol: float, floor: float = 0.0, until: float = math.inf) -> None:

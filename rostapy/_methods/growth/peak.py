@@ -15,6 +15,7 @@ import numpy as np
 
 from ..._linalg.standard_form import StandardForm
 from ..._linalg.types import Array
+from ..._problems.chain_flow import ChainFlow
 from ..._problems.flow import Flow
 from ..._problems.geometry import Geometry
 from ..._problems.kreiss import KreissProblem
@@ -33,8 +34,8 @@ LARGEST_PRECISE = 64
 USELESS = 1.01
 # A value is worth a longer wait: up to this order, about a minute. Beyond it, steps are taken.
 LARGEST_PRECISE_IF_USELESS = 200
-# A repeated search may take this many samples, as each is dear and no gain is assured.
-MOST_SAMPLES_AGAIN = 10000
+# The samples allowed to a repeated search, or to one that cannot be certified in any case.
+MOST_SAMPLES_IN_DOUBT = 10000
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def transient_growth(
     problem = KreissProblem(form.A, geometry, run.counts, form.uncertainty)
     excursion = first_look(problem)
     problem.omega = excursion.omega
-    stability = classify(problem) if problem.omega else Stability(Kind.STABLE, NOWHERE)
+    stability = classify(form, problem) if problem.omega else Stability(Kind.STABLE, NOWHERE)
     block = Block(problem, excursion, stability)
 
     with np.errstate(over="ignore", invalid="ignore"):  # overflow shows as an infinite margin
@@ -80,22 +81,27 @@ def _best_search(block: Block, form: StandardForm, run: Run, tols: tuple[float, 
 
     def again(first: Search, flow: Flow) -> Search:
         try:
-            return _narrower(first, search_on(flow, MOST_SAMPLES_AGAIN))
+            return _narrower(first, search_on(flow, MOST_SAMPLES_IN_DOUBT))
         except OutOfRange:
             return first
 
-    problem, n = block.problem, len(block.problem.A)
-    best = search_on(Flow(problem), math.inf)
+    problem, n, chain = block.problem, len(block.problem.A), block.stability.chain
+    if chain and form.F is None:
+        return search_on(ChainFlow(problem, chain), math.inf)
+    if chain and problem.uncertainty is not None:
+        # A weight hides the structure, so the margins must cover the distance to the chain.
+        problem.uncertainty = problem.uncertainty + form.magnified(chain.change) / problem.unit
+    best = search_on(Flow(problem), math.inf if block.stability.sure else MOST_SAMPLES_IN_DOUBT)
     if best.outcome().status != ROUNDING or not block.stability.sure:
         return best
     if n <= LARGEST_PRECISE:
-        return again(best, PreciseFlow(problem, form))
+        return again(best, PreciseFlow(problem, form, chain))
     best = again(best, SchurFlow(problem))
     outcome = best.outcome()
     if outcome.status != ROUNDING or outcome.upper <= USELESS * outcome.lower:
         return best
     if n <= LARGEST_PRECISE_IF_USELESS:
-        return again(best, PreciseFlow(problem, form))
+        return again(best, PreciseFlow(problem, form, chain))
     return again(best, SteppedFlow(problem, run.check_time))
 
 

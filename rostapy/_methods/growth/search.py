@@ -23,8 +23,8 @@ from ..._linalg.ladder import two_norm
 from ..._linalg.types import EPS, Array
 from ..._problems.flow import Flow
 from ..._problems.persistent import Persistent
-from ..._problems.stability import Kind
-from ..kreiss.solver import Block, infinite_outcome
+from ..._problems.stability import Kind, Mode
+from ..kreiss.solver import UNDECIDED, Block, infinite_outcome
 from ..run import CONVERGED, NOWHERE, ROUNDING, Outcome, Run
 from .curve import Curve
 
@@ -34,6 +34,9 @@ LONGEST = 2**400
 DYING = 0.1
 # Once `boundary_tol` is met, this many samples more may go into meeting `tol` as well.
 SAMPLES_FOR_MORE_DIGITS = 500
+# Where a chain's ceiling has settled the peak, time is doubled only so often, to draw the curve.
+DOUBLINGS_WHEN_SETTLED = 64
+COMMENSURATE = "the undamped frequencies that are commensurate within rounding are exactly so"
 # A curve with no peak is followed until it leaves this range, or for this many doublings.
 SKETCH_RANGE, SKETCH_DOUBLINGS = (0.05, 1e4), 16
 
@@ -55,7 +58,12 @@ class Search:
         self.tol, self.boundary_tol = tols
         self.norm_error, self.until = norm_error, until
         self.is_refuted = False  # by another search
-        self.curve = Curve(flow, run)
+        self.assumes = [self.stability.assumes]
+        if self.stability.assumes and not self.stability.chain:
+            flow.allow_for_moving(self.stability.modes)
+        self.curve = Curve(flow, run, ceiling=self.stability.ceiling)
+        self.longest = LONGEST
+        self.mode: Mode | None = None  # on the boundary, with the largest projector
         self.cycle: Curve | None = None  # one period of X_p
         self.period = 0
         self.blur = 0.0  # the error in X_p
@@ -65,15 +73,18 @@ class Search:
         self.span = 0  # of the sketch
 
     def solve(self) -> None:
-        if self.stability.kind is Kind.BOUNDARY:
+        if self.stability.ceiling == 1:
+            self.tail = 1.0
+        elif self.stability.modes:
             self._solve_on_boundary(Persistent(self.flow, self.stability.modes))
-        elif self.stability.kind is Kind.STABLE and self.problem.omega:
+        elif self.problem.omega and not self.stability.is_unbounded:
+            curve = self.curve
             while self._can_extend() and self.tail > 1:
                 self._extend()
-                if self.curve.norms[self.curve.end] + self._error_at_end() <= 1:
+                if curve.norms[curve.end] * (1 + self.flow.norm_error) + self._error_at_end() <= 1:
                     self.tail = 1.0
-            self.curve.close(self.tol, until=self.until)
-            self.curve.polish()
+            curve.close(self.tol, until=self.until)
+            curve.polish()
 
     def _extend(self) -> None:
         """Where later times are dear, the earlier ones are searched before the budget is gone."""
@@ -82,7 +93,7 @@ class Search:
         self.curve.extend()
 
     def _can_extend(self) -> bool:
-        has_room = self.curve.end < LONGEST and self.run.iters < self.until
+        has_room = self.curve.end < self.longest and self.run.iters < self.until
         return has_room and self._error_at_end() < math.inf
 
     def _error_at_end(self) -> float:
@@ -93,13 +104,15 @@ class Search:
         curve.close(self.tol, floor, min(self.run.iters + SAMPLES_FOR_MORE_DIGITS, self.until))
 
     def _solve_on_boundary(self, persistent: Persistent) -> None:
-        curve = self.curve
+        curve, self.mode = self.curve, persistent.largest
+        if self._limit * (1 + self.tol) >= self.stability.ceiling:
+            self.longest = 2 ** (self.flow.first + DOUBLINGS_WHEN_SETTLED)
         rest = self._let_decay(persistent)
-        if not rest < DYING:
-            self._close(curve)
+        self.blur = rest + self._error_at_end() + persistent.noise
+        if not (rest < DYING and self.blur < 1):
+            self._close(curve, self._limit)
             return
-        self.blur = rest + self._error_at_end()
-        self.tail = (persistent.ceiling + self.blur) / (1 - rest)
+        self.tail = (persistent.ceiling + self.blur) / (1 - self.blur)
         if persistent.period is None:
             curve.close(self.boundary_tol, until=self.until)
             while curve.lower * (1 + 0.9 * self.boundary_tol) < self.tail and self._can_extend():
@@ -115,9 +128,19 @@ class Search:
             cycle.extend()
         self._close(cycle)
         cycle.polish()
-        self.tail = min(self.tail, (cycle.upper + self.blur) / (1 - rest))
         self._close(curve, cycle.peak)
+        self._use_period(cycle, persistent.has_exact_period or self.stability.chain is not None)
         self._place_peak(cycle)
+
+    def _use_period(self, cycle: Curve, is_exact: bool) -> None:
+        """Frequencies that just miss a common period reach every phase in the end.
+
+        So a period that may be inexact is used only if the ceiling will not do, and then declared.
+        """
+        lower = max(self.curve.lower, cycle.lower - self.blur)
+        if is_exact or self.tail > lower * (1 + self.boundary_tol / 2):
+            self.tail = min(self.tail, (cycle.upper + self.blur) / (1 - self.blur))
+            self.assumes += [] if is_exact else [COMMENSURATE]
 
     def _let_decay(self, persistent: Persistent) -> float:
         """Extend the curve until Z is lost in rounding, and return its norm."""
@@ -153,50 +176,59 @@ class Search:
         self.in_the_limit = True
 
     @property
-    def _is_infinite(self) -> bool:
-        return self.stability.kind in (Kind.UNSTABLE, Kind.DEFECTIVE)
+    def _limit(self) -> float:
+        """A lower bound on the peak, as a projector is the mean of X(t) exp(-i w t) over time."""
+        return self.mode.projector_norm * (1 - min(self.mode.noise, 1)) if self.mode else 0.0
 
-    @property
-    def _source(self) -> Curve:
-        return self.cycle if self.cycle and self.in_the_limit else self.curve
+    def _highest(self) -> tuple[float, float, Array]:
+        """The highest norm known, its time in ticks, and the matrix that has it."""
+        curve, cycle, mode = self.curve, self.cycle, self.mode
+        if cycle and self.in_the_limit:
+            return cycle.peak, math.inf, cycle.matrix(cycle.best)
+        is_unfinished = cycle is None or self.run.stopped
+        if mode and is_unfinished and self._limit > curve.peak + curve.margin(curve.best):
+            projector = mode.X @ mode.Y
+            is_real = self.problem.real and not mode.eigenvalue.imag
+            return mode.projector_norm, math.inf, projector.real if is_real else projector
+        return curve.peak, curve.best, curve.matrix(curve.best)
 
     def outcome(self) -> Outcome:
-        if self._is_infinite:
-            return infinite_outcome(self.block)
         stability, curve = self.stability, self.curve
-        lower = max(curve.lower, self.cycle.lower - self.blur if self.cycle else 1.0)
-        upper = max(curve.upper, self.tail) if stability.sure else math.inf
+        if stability.is_unbounded:
+            return infinite_outcome(self.block)
+        lower = max(curve.lower, self._limit, self.cycle.lower - self.blur if self.cycle else 1.0)
+        upper = min(max(curve.upper, self.tail), stability.ceiling) if stability.sure else math.inf
         if self.is_refuted:
             lower, upper = 1.0, math.inf
         tol = self.boundary_tol if stability.kind is Kind.BOUNDARY else self.tol
-        widening = 1 + self.norm_error
-        outcome = self.run.conclude(
-            self._source.peak, NOWHERE, max(lower / widening, 1.0), upper * widening, tol
-        )
-        return replace(outcome, message=outcome.message + self._reason(outcome))
+        widening, (value, t, _) = 1 + self.norm_error, self._highest()
+        lower, upper = max(lower / widening, 1.0), upper * widening
+        outcome = self.run.conclude(value, NOWHERE, lower, upper, tol)
+        message = outcome.message + self._reason(outcome, t)
+        return replace(outcome, message=message, assumes="; ".join(filter(None, self.assumes)))
 
     def place(self) -> tuple[float, Array]:
         """The time of the peak, and the state that reaches it."""
-        if self._is_infinite:
+        if self.stability.is_unbounded:
             z = self.stability.eigenvalue
-            return math.inf, np.linalg.svd(shifted(self.problem.A, z if z.imag else z.real))[0][
-                :, -1
-            ]
-        t = math.inf if self.in_the_limit else self.flow.time(self.curve.best)
-        X = self._source.matrix(self._source.best)
-        return t, np.linalg.svd(X / norm(X))[2][0].conj()
+            M = shifted(self.problem.A, z if z.imag else z.real)
+            return math.inf, np.linalg.svd(M)[0][:, -1]
+        _, t, X = self._highest()
+        return self.flow.time(t), np.linalg.svd(X / norm(X))[2][0].conj()
 
-    def _reason(self, outcome: Outcome) -> str:
+    def _reason(self, outcome: Outcome, t: float) -> str:
         if not self.stability.sure:
-            return "; an eigenvalue is unstable by next to nothing, so strictly there is no peak"
+            return f"; {UNDECIDED}"
         if outcome.status == ROUNDING and self.tail == math.inf:
             return "; the norm could not be followed until it decays"
         if outcome.status != CONVERGED:
             return ""
-        if self.problem.omega == 0:
+        if self.problem.omega == 0 or self.stability.ceiling == 1:
             return "; no state grows at any time"
-        if self.in_the_limit:
+        if t == math.inf:
             return "; the peak is approached as time goes to infinity"
+        if self.tail > self.stability.ceiling:
+            return "; the sums of a Markov chain allow no higher peak"
         horizon = self.flow.time(self.curve.end)
         if self.stability.kind is Kind.BOUNDARY:
             return f"; after time {horizon:.3g} only the modes on the boundary are left"
