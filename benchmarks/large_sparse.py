@@ -20,21 +20,22 @@ REPEATS = 5
 
 
 def tables(args: argparse.Namespace) -> Iterator[Table]:
-    table = Table("large_sparse", ["n", "K", "seconds", "MB", "time in LU factorizations"])
+    header = ["n", "K", "seconds", "MB", "time in LU factorizations", "factorizations", "solves"]
+    table = Table("large_sparse", header)
     small, large = (in_fresh_process(_measure, n) for n in ORDERS)
-    for n, (K, seconds, megabytes, one) in zip(ORDERS, (small, large), strict=True):
-        table.add(n, f"{K:.6f}", seconds, megabytes, seconds / one)
-    table.add("ratio", math.nan, large[1] / small[1], large[2] / small[2], math.nan)
+    for n, (K, seconds, megabytes, one, *counts) in zip(ORDERS, (small, large), strict=True):
+        table.add(n, f"{K:.6f}", seconds, megabytes, seconds / one, *counts)
+    table.add("ratio", math.nan, large[1] / small[1], large[2] / small[2], *[math.nan] * 3)
     yield table
 
 
-def _measure(n: int) -> tuple[float, float, float, float]:
-    """K, seconds, megabytes beyond those of the imports, and seconds for one factorization."""
+def _measure(n: int) -> tuple[float, float, float, float, int, int]:
+    """K, seconds, megabytes beyond the imports, seconds for one factorization, and the counts."""
     idle = peak_megabytes()
     A = gallery.ginzburgLandau(n)
-    seconds, (K, z) = timed(lambda: kreissConstantBound(A, nargout=2))
+    seconds, (K, z, info) = timed(lambda: kreissConstantBound(A, nargout=3))
     megabytes = peak_megabytes() - idle
     pencil = SparsePencil(A.tocsc(), None)
     pencil.factor(z)  # the first factorization picks the settings of all later ones
     one = statistics.median(timeit.repeat(lambda: pencil.factor(z), number=1, repeat=REPEATS))
-    return K, seconds, megabytes, one
+    return K, seconds, megabytes, one, info.factorizations, info.solves

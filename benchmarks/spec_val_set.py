@@ -15,9 +15,15 @@ EPSILONS = (1e-8, 1e-4, 1e-2, 1.0)
 
 
 def tables(args: argparse.Namespace) -> Iterator[Table]:
-    table = Table("spec_val_set", ["epsilon", *(f"{each:g}" for each in EPSILONS)])
+    counts = [f"eigenproblems at {each:g}" for each in EPSILONS]
+    table = Table("spec_val_set", ["epsilon", *(f"{each:g}" for each in EPSILONS), *counts])
     for discrete in (False, True):
         A = gallery.randomNonnormal(ORDER, discrete)
-        calls = (functools.partial(specValSet, A, e, discrete_time=discrete) for e in EPSILONS)
-        table.add("radius" if discrete else "abscissa", *(timed(c)[0] / unit(ORDER) for c in calls))
+        solve = functools.partial(specValSet, A, discrete_time=discrete, nargout=3)
+        runs = [timed(functools.partial(solve, epsilon)) for epsilon in EPSILONS]
+        table.add(
+            "radius" if discrete else "abscissa",
+            *(seconds / unit(ORDER) for seconds, _ in runs),
+            *(info.eig_count for _, (_, _, info) in runs),
+        )
     yield table

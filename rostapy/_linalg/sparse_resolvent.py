@@ -172,15 +172,20 @@ class Resolvent:
         self.move_to(z + h)
         return SPREAD * norm(self.solve(u) - expected) / norm(v)
 
-    def calibrate(self, least: float) -> None:
-        """Find `size`, a `far` shift of at least `least`, and whether B is real."""
+    def calibrate(self, least: float) -> bool:
+        """Find `size`, a `far` shift of at least `least`, and whether B is real.
+
+        False if E and W are so ill-conditioned that rounding leaves nothing of a solve.
+        """
         guess = self.pencil.scale if isinstance(self.pencil, SparsePencil) else 1.0
         middle, floor = math.sqrt(FAR[0] * FAR[1]), max(least, SHIFTS[0])
-        s, has_risen = max(guess / middle, floor), False
+        s, has_risen, is_noise = max(guess / middle, floor), False, False
         while s < SHIFTS[1]:
             s = power_of_two(s)
             ratio = self._departure(s)
             if not ratio <= FAR[1]:
+                # Once A is below the rounding in s E, only noise can keep s R(s) from I.
+                is_noise |= ratio < math.inf and EPS * s > guess
                 s, has_risen = s * LEAP, True
             elif ratio < FAR[0] and s > floor and not (has_risen and ratio > FAR[0] / LEAP):
                 s = max(s * max(ratio / middle, LEAP**-2), floor)
@@ -188,7 +193,9 @@ class Resolvent:
                 # Only B = 0 leaves no trace at the lowest shift, and any scale suits it.
                 self.size, self.far = (ratio * s, s) if ratio > EPS or least else (middle, 1.0)
                 self.real = not self.solve(generic_vector(self.n).real + 0j).imag.any()
-                return
+                return True
+        if self.has_entries and is_noise:
+            return False
         if self.has_entries:
             raise InputError("overflow", "z*E - A overflows: rescale A, E and weight")
         raise InputError(

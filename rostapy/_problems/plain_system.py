@@ -36,6 +36,7 @@ class System:
     ports: tuple[Array, Array] | None = None
     uncertainty: Array | None = None  # bound on the rounding error in each entry of A
     port_uncertainty: tuple[Array, Array] | None = None  # the same for B and C, given with them
+    open_loop: Array | None = None  # A before a feedthrough was folded in, which can make it huge
 
 
 def plain_system(
@@ -48,7 +49,9 @@ def plain_system(
             a, b, c = map(Extended.of, (A, B, C))
             if mass is not None:
                 a, b = mass.solve(a, slices), mass.solve(b, slices)
+            open_loop = None
             if D is not None and D.any() and epsilon:
+                open_loop = a.high
                 a, b, c = _without_feedthrough((a, b, c), D, epsilon, slices)
             if all(map(is_accurate, (a, b, c))):
                 break
@@ -58,8 +61,9 @@ def plain_system(
             raise InputError("overflow", "the perturbed system overflows: rescale its matrices")
     A, B, C = (np.ascontiguousarray(M.high) for M in (a, b, c))
     if _is_scalar(b) and _is_scalar(c):
-        return System(A, float(epsilon * abs(B[0, 0]) * abs(C[0, 0])), None, a.uncertainty)
-    return System(A, epsilon, (B, C), a.uncertainty, (b.uncertainty, c.uncertainty))
+        level = float(epsilon * abs(B[0, 0]) * abs(C[0, 0]))
+        return System(A, level, uncertainty=a.uncertainty, open_loop=open_loop)
+    return System(A, epsilon, (B, C), a.uncertainty, (b.uncertainty, c.uncertainty), open_loop)
 
 
 def _is_scalar(M: Extended) -> bool:

@@ -8,6 +8,8 @@ would misjudge a multiple eigenvalue, which can be uncontrollable and a pole at 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._linalg.basics import norm, shifted
@@ -37,7 +39,8 @@ def connected_part(system: System) -> System | None:
     if not keep.any():
         return None
     cut = np.ix_(keep, keep)
-    return System(A[cut], system.epsilon, (B[keep], C[:, keep]), dA[cut], (dB[keep], dC[:, keep]))
+    ports, errors = (B[keep], C[:, keep]), (dB[keep], dC[:, keep])
+    return replace(system, A=A[cut], ports=ports, uncertainty=dA[cut], port_uncertainty=errors)
 
 
 def _reached(linked: Array, sources: Array) -> Array:

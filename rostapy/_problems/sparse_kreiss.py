@@ -41,6 +41,8 @@ UNSTABLE_ULPS = 8.0
 # The user's rounding in building A is taken to be this many units in the last place, and
 # as many more as an eigenvalue is seen to lie outside, up to where that counts as instability.
 DATA_ULPS, MOST_ULPS = 2.0, 4 * UNSTABLE_ULPS
+# Errors are estimated to first order, which says nothing once they are comparable to the value.
+FIRST_ORDER = 0.5
 # At any high peak, one step of inverse iteration points to the boundary. Later steps do so only
 # if there is a mode.
 MODE_STEPS = 3
@@ -77,10 +79,11 @@ class SparseKreissProblem(KreissProblem):
         self._attained = 0.0  # by the solves at the last point; Lanczos need not do better
         self.failure: complex | None = None  # a point at which the solves broke down
 
-    def calibrate(self) -> None:
-        """Learn the size of the system, and whether it is real."""
-        self.operator.calibrate(FAR_IN_RADII * self.geometry.origin)
+    def calibrate(self) -> bool:
+        """Learn the size of the system, and whether it is real; False if the solves are noise."""
+        is_usable = self.operator.calibrate(FAR_IN_RADII * self.geometry.origin)
         self.real, self.size = self.operator.real, self.operator.size + self.geometry.origin
+        return is_usable
 
     def probe(self, z: complex, accuracy: float) -> tuple[Triplet, float]:
         """A rough triplet, rougher still far below the best value, and the error in its sigma."""
@@ -131,12 +134,12 @@ class SparseKreissProblem(KreissProblem):
         operator, t = self.operator, self._distance(z)
         inherited = self._inherited(z, found)
         gain = operator.gain(found.u)
-        if not (0 < gain.value < math.inf and gain.error < 0.5):
+        if not (0 < gain.value < math.inf and gain.error < FIRST_ORDER):
             return found, 1.0
         self._attained = gain.error
         error = gain.error + inherited
         value = t * gain.value / (1 + error)
-        if self.best.value < value < math.inf:
+        if self.best.value < value < math.inf and error < FIRST_ORDER:
             self.best = Witness(value, z)
         noise = error + gain.solve_error**2
         if not operator.has_entries and t > 0:
@@ -154,7 +157,7 @@ class SparseKreissProblem(KreissProblem):
         if not operator.has_entries and (doubt > reach or outside < -doubt):
             return 0.0
         one_ulp = operator.sensitivity(found.v, found.sigma * found.u)
-        seen = max(outside, 0.0) / (abs(z - eigenvalue) or reach)
+        seen = max(outside, 0.0) / (abs(z - eigenvalue) or EPS * abs(z))
         return DATA_ULPS * one_ulp + min(seen, MOST_ULPS * one_ulp)
 
     def _mode(self, z: complex, x: Array) -> tuple[complex, float]:

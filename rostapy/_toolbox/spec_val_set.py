@@ -174,7 +174,8 @@ def _solve(system: System, settings: Struct) -> tuple[Extreme, Struct, list[comp
     part = connected_part(system) if settings.ignore_unperturbable else system
     if part is None:
         return NOTHING, _info(NOTHING, run, Steps(), 0), []
-    search = CrissCross(value_set(part, settings.discrete_time, run.counts), run, settings.tol)
+    problem = value_set(part, settings.discrete_time, run.counts)
+    search = CrissCross(problem, run, settings.tol, part.open_loop)
     extreme = search.solve(poles_only=settings.ignore_unperturbable, warm_start=settings.warm_start)
     return extreme, _info(extreme, run, search.steps, search.stand_offs), search.path
 

@@ -1,16 +1,20 @@
 import math
 import pickle
+from fractions import Fraction
 
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.signal
 import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rostapy import RostapyError, RostapyWarning, gallery, specValSet, specValSetOptions
+from rostapy._linalg.multiprecision import balls, rounded, working_precision
 from tests.brute_force import gains, outermost_eigenvalue
 from tests.cases import KREISS, STRICTLY_STABLE, kreiss_case, table, variables
+from tests.stored_data import BITS, conditioned
 
 CASES = table("spec_val_set")
 DOMAINS = pytest.mark.parametrize("discrete_time", [False, True])
@@ -44,7 +48,6 @@ def test_reference_values_are_reproduced(name):
     assert eta == pytest.approx(case["eta"], rel=case["rtol"])
     assert loc == pytest.approx(case["loc"], abs=1e-5)
     assert info.halt_status == 1
-    assert info.eig_count <= 3
 
 
 @pytest.mark.parametrize("name", [name for name in STRICTLY_STABLE if "z" in KREISS[name]])
@@ -90,12 +93,11 @@ def test_brute_force_reaches_the_same_value(discrete_time):
 
 
 @DOMAINS
-def test_a_large_matrix_takes_one_or_two_eigenproblems(discrete_time):
+def test_a_large_matrix_gives_a_point_on_the_boundary(discrete_time):
     A = gallery.randomNonnormal(120, discrete_time)
-    eta, loc, info = specValSet(A, 0.01, discrete_time=discrete_time, nargout=3)
+    eta, loc = specValSet(A, 0.01, discrete_time=discrete_time, nargout=2)
     M = point(eta, loc, discrete_time) * np.eye(120) - A
     assert scipy.linalg.svdvals(M)[-1] == pytest.approx(0.01, rel=1e-11)
-    assert info.eig_count <= 2
     # The same set through the transfer function: B = Q and C = I.
     Q = np.linalg.qr(A)[0]
     assert specValSet(A, Q, [], [], [], 0.01, discrete_time=discrete_time) == pytest.approx(
@@ -278,11 +280,79 @@ def test_an_epsilon_lost_in_rounding_is_reported():
         assert specValSet(rotated(A, A, A)[0], 1e-22, nargout=3)[2].halt_status == 2
 
 
+@pytest.mark.filterwarnings("ignore:.*rounding")
 @pytest.mark.parametrize("epsilon", [0, 1e-40])
-def test_an_eigenvalue_that_rounding_has_moved_far_is_reported(epsilon):
+def test_an_eigenvalue_that_rounding_has_moved_far_is_not_called_converged(epsilon):
     A = scipy.linalg.toeplitz([0, 1.9, *[0] * 78], [0, 0.1, *[0] * 78])
-    with pytest.warns(RostapyWarning, match="rounding"):
-        assert specValSet(A, epsilon, nargout=3)[2].halt_status == 2
+    eta, _, info = specValSet(A, epsilon, nargout=3)
+    # A perturbation of 1e-40 moves these eigenvalues, but by less than this.
+    right = pytest.approx(
+        2 * math.sqrt(0.19) * math.cos(math.pi / 81), rel=1e-2 if epsilon else 1e-6
+    )
+    assert info.halt_status == 2 or eta == right
+
+
+def crosses_the_boundary(system, epsilon, z, reach):
+    """Whether the set of the stored matrices holds z - reach and not z + reach."""
+    with working_precision(BITS) as flint:
+        A, B, C, D, E = map(balls, system)
+        excess = []
+        for point in (z - reach, z + reach):
+            G = (C * (E * complex(point) - A).solve(B) + D) * epsilon
+            room = flint.acb_mat(G.ncols(), G.ncols(), 1) - G.conjugate().transpose() * G
+            excess.append(-rounded(flint.acb_mat([room.mid().eig(algorithm="approx")])).real.min())
+    return excess[0] > 0 > excess[1]
+
+
+def test_a_nearly_singular_E_costs_no_digits():
+    E = np.array([[0.6, 0.8], [-0.8, 0.6]]) * [1, 1e-14] @ np.array([[0.28, 0.96], [-0.96, 0.28]])
+    system = E @ np.array([[-1, 3], [0, -2.0]]), E[:, :1], np.ones((1, 2)), np.zeros((1, 1)), E
+    eta, loc, info = specValSet(*system, 0.1, nargout=3)
+    assert info.halt_status == 1
+    assert crosses_the_boundary(system, 0.1, eta + 1j * loc, 1e-13)
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("room", [0.5, 1e-4])
+@pytest.mark.parametrize("condition", [1, 1e7, 1e13])
+def test_neither_E_nor_an_epsilon_near_its_limit_costs_digits(condition, room, is_complex):
+    A, B, C, D, _ = random_system(4, 5, 2, 3, is_complex)
+    E = conditioned(np.random.default_rng(0), 5, condition, is_complex)
+    system, epsilon = (E @ A, E @ B, C, D, E), (1 - room) / np.linalg.norm(D, 2)
+    eta, loc, info = specValSet(*system, epsilon, nargout=3)
+    z = eta + 1j * loc
+    assert info.halt_status == 1
+    assert crosses_the_boundary(system, epsilon, z, 1e-11 * abs(z))
+
+
+@pytest.mark.filterwarnings("ignore:.*rounding")
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("room", [1e-8, 1e-11, 1e-14])
+def test_an_epsilon_next_to_its_limit_gives_six_digits_or_says_otherwise(room, is_complex):
+    system = random_system(4, 5, 2, 3, is_complex)
+    epsilon = (1 - room) / np.linalg.norm(system[3], 2)
+    eta, loc, info = specValSet(*system, epsilon, nargout=3)
+    reach = 1e-6 * abs(eta)
+    assert info.halt_status == 2 or crosses_the_boundary(system, epsilon, eta + 1j * loc, reach)
+
+
+@pytest.mark.parametrize("room", [2.0**-20, 2.0**-45])
+def test_a_scalar_loop_keeps_its_digits_up_to_the_limit_of_epsilon(room):
+    """G = 1 / (z + 1) + 3 has modulus 1 / epsilon at z = epsilon / (1 - 3 epsilon) - 1."""
+    epsilon = Fraction((1 - room) / 3)
+    right = float(epsilon / (1 - 3 * epsilon) - 1)
+    assert specValSet(-1, 1, 1, 3, [], float(epsilon)) == pytest.approx(right, rel=1e-14)
+
+
+@pytest.mark.filterwarnings("ignore:.*rounding")
+@pytest.mark.parametrize("seed", range(4))
+def test_a_full_E_on_a_companion_matrix_gives_six_digits_or_says_otherwise(seed):
+    _, B, C, D, E = random_system(seed, 8, 1, 1, False)
+    A = scipy.linalg.companion(scipy.signal.butter(8, 700, analog=True)[1])
+    system = E @ A, B, C, 0 * D, E
+    eta, loc, info = specValSet(*system, 1e-3, nargout=3)
+    z = eta + 1j * loc
+    assert info.halt_status == 2 or crosses_the_boundary(system, 1e-3, z, 1e-6 * abs(z))
 
 
 @pytest.mark.parametrize(

@@ -91,12 +91,15 @@ class _Search:
         self.tops: list[Probe] = []  # where climbs began and ended
         self.summit: Sample | None = None
         self.suspicious = SUSPICIOUS
+        self.is_noise = False  # whether rounding leaves nothing of the solves
 
     def solve(self) -> None:
         if isinstance(self.operator.pencil, SparsePencil):
             check_exposed(self.operator.pencil, self.geometry)
         self.run.check()
-        self.problem.calibrate()
+        self.is_noise = not self.problem.calibrate()
+        if self.is_noise:
+            return
         if self.warm_start is not None:
             self._climb(self._probe(self.warm_start))
         self._survey()
@@ -232,6 +235,8 @@ class _Search:
         summit, failure = self.summit, self.problem.failure
         if self.run.stopped:
             return OUT_OF_BUDGET, self.run.stopped
+        if self.is_noise:
+            return ROUNDING, "E and weight are too ill-conditioned for solves in double precision"
         if failure is not None:
             return ROUNDING, f"the solves broke down at z = {failure:.6g}, and K may be infinite"
         if summit is None or best.value == 1:

@@ -18,6 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
+from ..._linalg.basics import norm
 from ..._linalg.types import EPS, Array
 from ..._problems.poles import is_pole
 from ..._problems.problem import Sample
@@ -60,10 +61,15 @@ NOTHING = Extreme(
 
 
 class CrissCross:
-    """One search. `path` holds the points that it reached in turn, in the user's plane."""
+    """One search. `path` holds the points that it reached in turn, in the user's plane.
 
-    def __init__(self, problem: Pseudospectrum, run: Run, tol: float) -> None:
-        self.problem, self.run, self.tol = problem, run, tol
+    `open_loop` is the user's own E^-1 A, where the problem's matrix also holds a feedthrough.
+    """
+
+    def __init__(
+        self, problem: Pseudospectrum, run: Run, tol: float, open_loop: Array | None = None
+    ) -> None:
+        self.problem, self.run, self.tol, self.open_loop = problem, run, tol, open_loop
         self.steps = Steps()
         self.stand_offs = 0
         self.path: list[complex] = []
@@ -209,11 +215,20 @@ class CrissCross:
             message = f"not converged, {self.run.stopped}: the set may reach farther"
             return self._extreme(OUT_OF_BUDGET, message)
         problem, error = self.problem, self._error()
-        scale = max(abs(self.best.t), float(abs(problem.eigenvalues).max()), EPS * problem.size)
-        if not error <= max(SPOILT, self.tol) * scale:
-            message = "epsilon is too small beside the rounding errors: the result may be "
+        needed = error / max(SPOILT, self.tol)
+        if not (needed <= abs(self.best.t) or needed <= self._spectral_radius()):
+            cause = "" if self.open_loop is None else ", or too near 1 / norm(D)"
+            message = f"epsilon is too small beside the rounding errors{cause}: the result may be "
             return self._extreme(ROUNDING, f"{message}off by {error * problem.unit:.1g} or more")
         return self._extreme(CONVERGED, f"converged: {reason}")
+
+    def _spectral_radius(self) -> float:
+        """Of the unperturbed system, in the problem's units, and no less than its rounding."""
+        problem = self.problem
+        if self.open_loop is None:
+            return max(float(abs(problem.eigenvalues).max()), EPS * problem.size)
+        A = self.open_loop / problem.unit
+        return max(float(abs(np.linalg.eigvals(A)).max()), EPS * norm(A))
 
     def _extreme(self, status: int, message: str) -> Extreme:
         unit = self.problem.unit
