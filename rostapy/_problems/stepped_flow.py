@@ -2,6 +2,9 @@
 
 Near a peak of height M, a squaring makes an error of eps M^2 and a step one of eps M. But the work
 is now in proportion to the time, so only a limited number of steps can be followed.
+
+In discrete time the step is A itself, with no error. The copies that measure rounding then keep
+that step and start from multiples of I, so that they differ only in how their products round.
 """
 
 from __future__ import annotations
@@ -22,6 +25,8 @@ from .kreiss import KreissProblem
 DOUBLINGS = 14
 # Entries below this are dropped: they would soon be subnormal, which makes products very slow.
 NEGLIGIBLE = 1e-200
+# Such copies are no further from the truth than X is, and so may lie near it by chance.
+SAFETY = 8.0
 
 
 class SteppedFlow(Flow):
@@ -40,8 +45,13 @@ class SteppedFlow(Flow):
             self._level = max(math.floor(-math.log2(speed)), self.first)
         skipped = self._level - self.first
         copies = (next(itertools.islice(each, skipped, None)) for each in self.squared_copies())
-        self._steps = self._front = [self.ladder.rung(self._level), *copies]
-        self._spreads = [spread(self._front)]  # after each step
+        self._steps = [self.ladder.rung(self._level), *copies]
+        self._scales, self._safety = np.ones(len(self._steps)), 1.0
+        if self.discrete_time and problem.uncertainty is None:
+            self._steps = [problem.A] * len(self._steps)
+            self._scales, self._safety = np.sqrt(np.linspace(1, 3, len(self._steps))), SAFETY
+        self._front = [scale * S for scale, S in zip(self._scales, self._steps, strict=True)]
+        self._spreads = [self._spread()]  # after each step
         self._kept = {0: np.eye(len(problem.A))}
         self._room = max(CACHE_BYTES // problem.A.nbytes, 4 * DOUBLINGS)
 
@@ -76,8 +86,12 @@ class SteppedFlow(Flow):
         while len(self._spreads) < count:
             self._check()
             self._front = [_step(S, X) for S, X in zip(self._steps, self._front, strict=True)]
-            self._spreads.append(spread(self._front))
+            self._spreads.append(self._spread())
         return self._spreads[count - 1]
+
+    def _spread(self) -> float:
+        pairs = zip(self._front, self._scales, strict=True)
+        return self._safety * spread([X / scale for X, scale in pairs])
 
     def largest_rounding(self, level: int) -> float:
         if level < self._level:

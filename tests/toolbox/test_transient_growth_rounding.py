@@ -100,9 +100,24 @@ def test_the_rounding_in_E_and_the_weight_is_removed(phase):
     assert_holds(certified(A, E=E, weight=W, discrete_time=True)[2], right)
 
 
-def test_a_large_filter_is_stepped_to_its_peak(monkeypatch):
+@pytest.fixture
+def _every_order_is_large(monkeypatch):
     monkeypatch.setattr(peak_module, "LARGEST_PRECISE", 0)
     monkeypatch.setattr(peak_module, "LARGEST_PRECISE_IF_USELESS", 0)
+
+
+@pytest.mark.usefixtures("_every_order_is_large")
+def test_a_large_continuous_filter_is_stepped_to_its_peak():
+    A = 100 * (butterworth(6, 0.01) - np.eye(6))
+    with pytest.warns(RostapyWarning, match="rounding"):
+        peak, _, info = transientGrowth(A, nargout=3)
+    right = highest_exponential(exact(A), 4)
+    assert peak == pytest.approx(right, rel=1e-2)
+    assert_holds(info, right)
+
+
+@pytest.mark.usefixtures("_every_order_is_large")
+def test_a_large_filter_is_stepped_to_its_peak():
     A = butterworth(8, 0.01)
     with pytest.warns(RostapyWarning, match="rounding"):
         peak, _, info = transientGrowth(A, discrete_time=True, nargout=3)

@@ -81,7 +81,7 @@ def _best_search(block: Block, form: StandardForm, run: Run, tols: tuple[float, 
 
     def again(first: Search, flow: Flow) -> Search:
         try:
-            return _narrower(first, search_on(flow, MOST_SAMPLES_IN_DOUBT))
+            return _combined(first, search_on(flow, MOST_SAMPLES_IN_DOUBT))
         except OutOfRange:
             return first
 
@@ -105,15 +105,19 @@ def _best_search(block: Block, form: StandardForm, run: Run, tols: tuple[float, 
     return again(best, SteppedFlow(problem, run.check_time))
 
 
-def _narrower(first: Search, second: Search) -> Search:
-    """Of two with no upper bound, the one that got higher.
+def _combined(first: Search, second: Search) -> Search:
+    """The search with the higher lower bound, given the lower of the two upper bounds.
 
-    Only ball arithmetic may overrule the first: where two estimates of rounding contradict each
+    Only ball arithmetic may overrule the first. Where two estimates of rounding contradict each
     other, neither is believed.
     """
     a, b = first.outcome(), second.outcome()
-    if not isinstance(second.flow, PreciseFlow) and (a.lower > b.upper or b.lower > a.upper):
+    if a.lower > b.upper or b.lower > a.upper:
         first.is_refuted = True
-        return first
-    is_better = (b.upper / b.lower, -b.lower) < (a.upper / a.lower, -a.lower)
-    return second if is_better or b.lower > a.upper or a.lower > b.upper else first
+        return second if isinstance(second.flow, PreciseFlow) else first
+    if b.certified:
+        return second
+    best, other = (second, first) if b.lower > a.lower else (first, second)
+    best.other_upper = other.outcome().upper
+    best.assumes = list(dict.fromkeys(best.assumes + other.assumes))
+    return best

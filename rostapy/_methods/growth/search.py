@@ -58,6 +58,7 @@ class Search:
         self.tol, self.boundary_tol = tols
         self.norm_error, self.until = norm_error, until
         self.is_refuted = False  # by another search
+        self.other_upper = math.inf  # the bound that another search found
         self.assumes = [self.stability.assumes]
         if self.stability.assumes and not self.stability.chain:
             flow.allow_for_moving(self.stability.modes)
@@ -198,11 +199,11 @@ class Search:
             return infinite_outcome(self.block)
         lower = max(curve.lower, self._limit, self.cycle.lower - self.blur if self.cycle else 1.0)
         upper = min(max(curve.upper, self.tail), stability.ceiling) if stability.sure else math.inf
-        if self.is_refuted:
-            lower, upper = 1.0, math.inf
         tol = self.boundary_tol if stability.kind is Kind.BOUNDARY else self.tol
         widening, (value, t, _) = 1 + self.norm_error, self._highest()
-        lower, upper = max(lower / widening, 1.0), upper * widening
+        lower, upper = max(lower / widening, 1.0), min(upper * widening, self.other_upper)
+        if self.is_refuted:
+            lower, upper = 1.0, math.inf
         outcome = self.run.conclude(value, NOWHERE, lower, upper, tol)
         message = outcome.message + self._reason(outcome, t)
         return replace(outcome, message=message, assumes="; ".join(filter(None, self.assumes)))
