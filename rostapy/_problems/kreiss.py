@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -46,7 +47,7 @@ class Rim:
 
     def reach(self, goal: float) -> float:
         """The farthest t below which the bound proves `goal`, with a little to spare."""
-        room = 1 / goal - self.limit * (1 + self.noise)
+        room = 1 / max(goal, 1e-300) - self.limit * (1 + self.noise)
         return max(0.99 * room / self.slope if room > 0 else 0.0, self.least_t)
 
 
@@ -66,6 +67,10 @@ class KreissProblem(Problem):
             self.unit = power_of_two(float(max(abs(A.real).max(), abs(A.imag).max())))
         self.A = A / self.unit
         self.uncertainty = None if uncertainty is None else uncertainty / self.unit
+        self.has_underflow = self.unit > 1 and bool((lost := self.A * self.unit != A).any())
+        if self.has_underflow:
+            known = 0.0 if self.uncertainty is None else self.uncertainty
+            self.uncertainty = known + lost * sys.float_info.min
         self.geometry = geometry
         self.counts = counts
         self.real = A.dtype.kind == "f"

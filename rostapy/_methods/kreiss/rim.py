@@ -34,7 +34,8 @@ def rim_of(problem: KreissProblem, modes: tuple[Mode, ...]) -> Rim:
     noise = max(float((sizes * (1 + noises)).max()) / limit - 1, float(noises[sizes.argmax()]))
     # A line gains slope * t by coming nearer, and loses error / t: no use in passing their balance.
     reach = limit / slope
-    least_t = max(math.sqrt(error * reach) / 3, 100 * error, EPS * reach, 1e-300)
+    blur = error + EPS * float(abs(values).max())  # a point beside them is rounded too
+    least_t = max(math.sqrt(blur * reach) / 3, 100 * blur, EPS * reach, 1e-300)
     return Rim(limit, problem.fold(y, 1e-4), slope, noise + 4 * EPS, error, least_t)
 
 

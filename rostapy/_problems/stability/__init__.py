@@ -43,7 +43,7 @@ LARGEST_EXACT = 256
 def classify(form: StandardForm, problem: KreissProblem) -> Stability:
     """The verdict on the form's matrix, in the units of its problem."""
     stored = form.stored or Stored(form.A)
-    chain = markov_chain(stored.A, _is_discrete(problem)) if stored.E is None else None
+    chain = markov_chain(stored.A, stored.E, _is_discrete(problem))
     classes = closed_classes(chain) if chain else []
     if chain and (classes or not chain.change.any()):
         return _chain_verdict(form, problem, chain, classes)
@@ -62,7 +62,7 @@ def classify(form: StandardForm, problem: KreissProblem) -> Stability:
 
 def assume_no_growth(problem: KreissProblem, verdict: Stability) -> Stability:
     """The verdict for a nearby matrix that lets no state grow, if the last digits allow one."""
-    if not is_nearly_dissipative(problem):
+    if problem.has_underflow or not is_nearly_dissipative(problem):
         return verdict
     assumes = "A lets no state grow, as is so after a change in the last digits of its entries"
     return Stability(Kind.BOUNDARY, verdict.eigenvalue, assumes=assumes, ceiling=1.0)
@@ -90,7 +90,8 @@ def _chain_verdict(
     form: StandardForm, problem: KreissProblem, chain: Chain, classes: list[Array]
 ) -> Stability:
     modes, ceiling = chain_modes(chain, classes, _is_discrete(problem))
-    modes = [replace(m, error=m.error + norm(abs(m.Y) @ chain.change @ abs(m.X))) for m in modes]
+    change = chain.change if form.E_inverse is None else abs(form.E_inverse) @ chain.change
+    modes = [replace(m, error=m.error + norm(abs(m.Y) @ change @ abs(m.X))) for m in modes]
     assumes = ""
     if chain.change.any():
         lines = "columns" if chain.is_transposed else "rows"
@@ -103,7 +104,7 @@ def _chain_verdict(
         complex(problem.geometry.origin) if modes else _outermost(problem, problem.eigenvalues),
         tuple(_in_problem(form, problem, mode) for mode in modes),
         assumes=assumes,
-        ceiling=ceiling if form.F is None else math.inf,
+        ceiling=ceiling if form.F is None and chain.units is None else math.inf,
         chain=chain,
     )
 
@@ -125,7 +126,7 @@ def _close_verdict(form: StandardForm, problem: KreissProblem, allowance: Array)
     stored = form.stored or Stored(form.A)
     linked = stored.A != 0 if stored.E is None else (stored.A != 0) | (stored.E != 0)
     blocks = irreducible_blocks(linked)
-    near = modes_within_rounding(problem, allowance)
+    near = None if problem.has_underflow else modes_within_rounding(problem, allowance)
     if near and any(_merges_distinct(form, problem, linked, blocks, mode) for mode in near):
         near = None
     outermost = _outermost(problem, problem.eigenvalues)
@@ -168,10 +169,11 @@ def _merges_distinct(
     shares = [(members, round(diagonal[members].sum())) for members in blocks]
     firsts = np.array([members[0] for members, share in shares if share], int)
     stored = form.stored or Stored(form.A)
+    is_lumped = stored.E is None or np.array_equal(stored.E, np.diag(abs(stored.E.diagonal())))
     for members, share in shares:
         block = stored.A[np.ix_(members, members)]
         block = block if _is_discrete(problem) else block - np.diag(block.diagonal())
-        if share > 1 and stored.E is None and not (block.imag.any() or (block.real < 0).any()):
+        if share > 1 and is_lumped and not (block.imag.any() or (block.real < 0).any()):
             return True
         if share and (steps_from(linked, members)[firsts] > 0).any():
             return True

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -29,12 +30,24 @@ PANEL = 64
 UNDERFLOW = 1e-290
 
 
-def markov_chain(A: Array, discrete_time: bool) -> Chain | None:
-    """The chain that A is, to a few units in the last place of its entries; None if it is none."""
+def markov_chain(A: Array, E: Array | None, discrete_time: bool) -> Chain | None:
+    """The chain that a system is, to a few units in the last place; None if it is none.
+
+    A positive diagonal E holds the sizes of the compartments: then x, or E x, may obey a chain.
+    """
     if A.dtype.kind == "c" or np.count_nonzero(A < 0) > np.count_nonzero(A.diagonal() < 0):
         return None
-    found = [_by_rows(M, discrete_time, M is not A) for M in (A, A.T)]
-    return min(filter(None, found), key=lambda chain: chain.change.max(), default=None)
+    if E is None:
+        found = [_by_rows(M, discrete_time, M is not A) for M in (A, A.T)]
+        return min(filter(None, found), key=lambda chain: chain.change.max(), default=None)
+    sizes = E.diagonal().real
+    if not ((sizes > 0).all() and np.array_equal(E, np.diag(sizes))):
+        return None
+    division = EPS * abs(A) * (np.frexp(sizes)[0] != 0.5).any()
+    for divisor, units in ((sizes[:, None], None), (sizes, sizes)):
+        if chain := markov_chain(A / divisor, None, discrete_time):
+            return replace(chain, change=chain.change * divisor + division, units=units)
+    return None
 
 
 def _by_rows(A: Array, discrete_time: bool, is_transposed: bool) -> Chain | None:
@@ -93,6 +106,8 @@ def chain_modes(
         ceiling = min(ceiling, (1 + noise) / math.sqrt(least))
     if chain.is_transposed:
         modes = [Mode(m.eigenvalue, m.error, m.Y.T, m.X.T, m.noise) for m in modes]
+    if (units := chain.units) is not None:
+        modes = [replace(m, X=m.X / units[:, None], Y=m.Y * units) for m in modes]
     return modes, ceiling
 
 

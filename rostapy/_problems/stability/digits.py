@@ -6,10 +6,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..._linalg.standard_form import StandardForm
+from ..._linalg.standard_form import StandardForm, Stored
 from ..._linalg.types import Array
 from ..kreiss import KreissProblem
 from .nearby import groups_of, schur_rounding
+from .separation import has_eigenvalue_outside
 
 # The format is judged from about this many entries.
 SAMPLE = 500
@@ -19,20 +20,28 @@ SINGLE_DIGITS = 7
 def rounding_caution(form: StandardForm, problem: KreissProblem, eigenvalue: complex) -> str:
     """A sentence for the user if the unstable eigenvalue is that near the boundary, or else ''."""
     distance = problem.geometry.locate(eigenvalue)[0]
-    precision, sizes = _printed_rounding((form.stored or form).A)
-    reach = 0.0
+    A, E, _ = form.stored or Stored(form.A)
+    precision, sizes = _printed_rounding(A)
+    if E is not None:
+        coarser, errors = _printed_rounding(E)
+        precision, sizes = precision or coarser, sizes + errors @ abs(form.E_inverse @ A)
+    sizes, reach = form.magnified(sizes) / problem.unit, 0.0
+    # First order overstates the reach of a nearly multiple eigenvalue, so a proof overrules it.
     if precision:
         values = problem.eigenvalues
         nearest = values[np.argmin(abs(values - eigenvalue))]
         copies = np.flatnonzero(abs(values - nearest) <= schur_rounding(problem))
         with np.errstate(all="ignore"):
-            reach = groups_of(problem, copies, form.magnified(sizes) / problem.unit)[0].error
+            reach = groups_of(problem, copies, sizes)[0].error
+        delta = schur_rounding(problem, sizes)
+        if distance <= reach and has_eigenvalue_outside(problem.schur.T, problem.geometry, delta):
+            return ""
     if distance > reach:
         precision, reach = "double precision", schur_rounding(problem)
     if distance > reach:
         return ""
     return (
-        f"rounding the entries of A to {precision} could explain that. If A is meant to be stable, "
+        f"rounding the entries to {precision} could explain that. If A is meant to be stable, "
         "give it with more digits, or restore its structure: normalize the sums of a Markov chain"
     )
 

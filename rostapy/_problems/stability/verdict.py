@@ -51,7 +51,8 @@ class Chain:
     leaks: Array  # the same for leaving the chain altogether
     stays: Array  # the diagonal, to a unit in its last place
     is_transposed: bool  # whether it is the columns of A that hold the moves
-    change: Array  # the distance of each entry of A from this chain's
+    change: Array  # the distance of each entry of A from one that gives this chain
+    units: Array | None = None  # the chain's state is the user's times these, if not the same
 
 
 @dataclass(frozen=True)
