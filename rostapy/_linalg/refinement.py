@@ -24,7 +24,7 @@ SLICES = (2, 4)
 SLICE_GAIN = 2.0**-13
 # An entry below this fraction of the largest in both its row and its column need not be right to
 # its own last place. One that cancels to 0 never is.
-SMALL_ENTRY = 2.0**-20
+SMALL_ENTRY = 2.0**-10
 # A matrix is singular to working precision where a step may gain less than one digit.
 WORST_CONDITION = 0.1 / EPS
 # At one digit a step, this many give all the digits of two doubles.

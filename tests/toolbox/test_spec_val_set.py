@@ -326,13 +326,13 @@ def test_neither_E_nor_an_epsilon_near_its_limit_costs_digits(condition, room, i
 
 
 @pytest.mark.filterwarnings("ignore:.*rounding")
-@pytest.mark.parametrize("is_complex", [False, True])
-@pytest.mark.parametrize("room", [1e-8, 1e-11, 1e-14])
-def test_an_epsilon_next_to_its_limit_gives_six_digits_or_says_otherwise(room, is_complex):
-    system = random_system(4, 5, 2, 3, is_complex)
-    epsilon = (1 - room) / np.linalg.norm(system[3], 2)
+@pytest.mark.parametrize("seed", [*range(8), 80, 114, 226])
+@pytest.mark.parametrize("room", [2e-5, 1e-8, 7e-12, 5e-15])
+def test_an_epsilon_next_to_its_limit_gives_six_digits_or_says_otherwise(room, seed):
+    system = A, _, _, D, E = random_system(seed, 6, 3, 1 + 2 * (seed % 4 == 2), seed % 2)
+    epsilon = (1 - room) / np.linalg.norm(D, 2)
     eta, loc, info = specValSet(*system, epsilon, nargout=3)
-    reach = 1e-6 * abs(eta)
+    reach = 1e-6 * max(abs(eta), *abs(scipy.linalg.eigvals(A, E)))
     assert info.halt_status == 2 or crosses_the_boundary(system, epsilon, eta + 1j * loc, reach)
 
 

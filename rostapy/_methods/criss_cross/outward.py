@@ -23,6 +23,8 @@ MOST_STEPS = 150
 ROUGH = 1e-3
 # From this relative misfit of sigma, one more step leaves nothing but rounding.
 CLOSE = 1e-6
+# Where sigma is nearly flat, a small misfit is still a long step, and the last one is repeated.
+MOST_POLISHES = 4
 
 
 @dataclass
@@ -121,12 +123,22 @@ def _middle(problem: Pseudospectrum, inner: float, outer: float) -> float:
 
 
 def _polish(problem: Pseudospectrum, low: Sample) -> Tip:
-    """One more step, from a value of full precision."""
-    final = problem.sample(low.t, low.y, EPS, low)
+    """Steps from values of full precision, until one is short enough to leave only rounding."""
+    tip = Tip(low.t, low.y, low)
+    for _ in range(MOST_POLISHES):
+        before, tip = tip, _last_step(problem, tip.t, tip.y, low)
+        low = tip.sample or low
+        if abs(tip.t - before.t) <= CLOSE * low.length:
+            break
+    return tip
+
+
+def _last_step(problem: Pseudospectrum, start: float, y: float, near: Sample) -> Tip:
+    final = problem.sample(start, y, EPS, near)
     t = _root(problem, final)
-    if not abs(t - low.t) <= low.length:
-        return Tip(low.t, low.y, low)
-    b = valley(final)[0] * (t - low.t) / low.length
+    if not abs(t - start) <= near.length:
+        return Tip(start, y, near)
+    b = valley(final)[0] * (t - start) / near.length
     b -= final.dy / final.dyy if final.dyy > FLAT else 0.0
     y = problem.along(final, b) if abs(b) < ROUGH else final.y
     return Tip(t, problem.fold(y, final.length / problem.geometry.speed(final.t)), final)

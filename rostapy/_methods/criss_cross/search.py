@@ -214,13 +214,24 @@ class CrissCross:
         if self.run.stopped:
             message = f"not converged, {self.run.stopped}: the set may reach farther"
             return self._extreme(OUT_OF_BUDGET, message)
-        problem, error = self.problem, self._error()
-        needed = error / max(SPOILT, self.tol)
-        if not (needed <= abs(self.best.t) or needed <= self._spectral_radius()):
+        problem, tolerance = self.problem, max(SPOILT, self.tol)
+        error = max(self._error(), EPS * min(problem.level, problem.size))  # see `resolution`
+        scale = abs(self.best.t)
+        if self.best.sample is None or not error <= tolerance * scale:
+            scale = max(scale, self._spectral_radius())
+        if not error <= tolerance * scale or self._is_passed(tolerance * scale):
+            error = max(error, tolerance * scale)
             cause = "" if self.open_loop is None else ", or too near 1 / norm(D)"
             message = f"epsilon is too small beside the rounding errors{cause}: the result may be "
             return self._extreme(ROUNDING, f"{message}off by {error * problem.unit:.1g} or more")
         return self._extreme(CONVERGED, f"converged: {reason}")
+
+    def _is_passed(self, distance: float) -> bool:
+        """Whether the search never left its eigenvalue, though the set reaches this far beyond."""
+        best, problem = self.best, self.problem
+        if best.sample is not None or not (problem.level and distance):
+            return False
+        return self._is_inside(problem.sample(best.t + distance, best.y, SEARCH_ACCURACY))
 
     def _spectral_radius(self) -> float:
         """Of the unperturbed system, in the problem's units, and no less than its rounding."""
