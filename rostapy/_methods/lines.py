@@ -16,7 +16,7 @@ from .newton import FLAT, minimize_on_line
 
 # A probe this near the level may sit on the flank of a dip that goes below it.
 NEAR_LEVEL = 1e-2
-# Dips that the criss-cross method searches to their bottom on one line.
+# Dips on one line after which the criss-cross method, if it has gained, looks no further.
 MOST_DIPS = 8
 
 

@@ -9,6 +9,10 @@ from rostapy._linalg.lanczos_bound import bounded_triplet, compared_triplet
 from rostapy._linalg.resolvent import DenseResolvent, SchurResolvent
 from rostapy._linalg.schur import schur_form
 from rostapy._linalg.types import EPS
+from rostapy._methods.bracket.planner import Planner
+from rostapy._problems.geometry import HALF_PLANE
+from rostapy._problems.kreiss import KreissProblem
+from rostapy._problems.problem import Counts
 from tests.random_systems import unitary
 
 ROUNDING = 1e-14
@@ -70,6 +74,13 @@ def test_full_accuracy_is_not_misled_by_the_vector_of_the_wrong_twin(by_schur):
     wrong = Q[:, :2] @ np.linalg.svd([[2, -10], [0, 2]])[0][:, 1]
     found = resolvent.singular(1 + 0j, EPS, wrong + 0j)
     assert found.sigma == pytest.approx(8 / (b + np.hypot(b, 4)), rel=1e-13, abs=0)
+
+
+def test_a_rough_point_at_the_peak_does_not_spoil_the_floor_of_its_line():
+    problem = KreissProblem(twin_blocks(0, 0)[0], HALF_PLANE, Counts())
+    rough = problem.sample(13 / 12 / problem.unit, 0.0, 1e-4)
+    line = Planner(problem, 1 / 2.6, 1e-8, [], None, lambda: None).line_through(rough)
+    assert 2.6 <= line.t / line.floor <= 2.6 * (1 + 1e-8)
 
 
 @pytest.mark.parametrize("seed", range(4))

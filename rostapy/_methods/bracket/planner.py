@@ -76,6 +76,7 @@ class Planner:
 
     def line_through(self, low: Sample) -> Line:
         """The line of a local minimizer along it."""
+        low = self._refined(low)
         if low.value < self.least * (1 - LEVEL_SHARE * self.tol):
             raise FoundLower(low)
         t, lens = low.t, self.lens
@@ -124,6 +125,13 @@ class Planner:
             if self.closes(left, lower) and self.closes(lower, right):
                 return lower
         return line
+
+    def _refined(self, low: Sample) -> Sample:
+        """A point that was found on the way may be too rough for the line that it now sets."""
+        problem, accuracy = self.problem, self._slack(low.t, low.sigma) / 30
+        if problem.finds_least or low.noise <= 4 * accuracy:
+            return low
+        return minimize_on_line(problem, problem.sample(low.t, low.y, accuracy, low), accuracy)
 
     def _slack(self, t: float, sigma: float) -> float:
         """How far below its estimate a line's level is put."""
