@@ -21,18 +21,31 @@ SEARCH_ACCURACY = 1e-12
 FLAT = 1e-12
 # A minimizer is placed less exactly than it is valued, so the real axis attracts it from farther.
 FINAL_SNAP = 1e3
+# Newton's method squares the error, so a step this short leaves the place with half its digits.
+SHORT_STEP = EPS**0.25
 
 
 def minimize(problem: Problem, start: Sample) -> Sample:
     """The local minimizer below `start`, with its value to full precision."""
     found, step = _descend(problem, start, problem.model, SEARCH_ACCURACY)
-    # What is left to gain is lost in rounding, but the gradient still sharpens the place.
-    t, y = problem.advance(found, step[0]), problem.along(found, step[1])
-    y = problem.fold(y, FINAL_SNAP * found.length / problem.geometry.speed(t))
-    final = problem.sample(t, y, EPS, found)
-    if final.value <= found.value * (1 + 2 * found.noise + SEARCH_ACCURACY):
-        return final
-    return problem.sample(found.t, found.y, EPS, found)
+    # What is left to gain is lost in rounding, but the gradient still sharpens the place. On a
+    # flat peak that takes several steps, which go on for as long as they shrink.
+    final = None
+    while (ahead := _sharpened(problem, final or found, step)) is not None:
+        final, length = ahead, math.hypot(*step)
+        a, b, _, is_cut = _step(problem.model(final), length / 2)
+        step = a, b
+        if is_cut or not length > SHORT_STEP or not 0 < math.hypot(a, b) < length / 2:
+            break
+    return final or problem.sample(found.t, found.y, EPS, found)
+
+
+def _sharpened(problem: Problem, here: Sample, step: tuple[float, float]) -> Sample | None:
+    """The sample one step on, to full precision; None if that is plainly higher."""
+    t, y = problem.advance(here, step[0]), problem.along(here, step[1])
+    y = problem.fold(y, FINAL_SNAP * here.length / problem.geometry.speed(t))
+    ahead = problem.sample(t, y, EPS, here)
+    return ahead if ahead.value <= here.value * (1 + 2 * here.noise + SEARCH_ACCURACY) else None
 
 
 def reach_level(problem: Problem, start: Sample, level: float) -> Sample:

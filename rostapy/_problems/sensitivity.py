@@ -14,8 +14,9 @@ which the SVD of S diagonalizes, and G by (du v^H + u dv^H + conj(c) u v^H) / si
 Moving z by h is the same as adding -h I to A. So that one formula also gives f_zz and f_zA, and
 the maximizer moves by -inv(f_zz) f_zA dA. The paper's Hessian leaves that motion out.
 
-Everything comes from the inverse by LU, which respects the scaling of A, and each vector passes
-through S last, which gives its small entries their own digits.
+Each vector passes through S last, and S is applied by solves with the LU factors. That respects
+the scaling of A, and the rounding amounts to a small change of A. A product with the inverse would
+not do: u and v are orthogonal but for 1 / K, and its rounding would reach f_zz as eps K^2.
 """
 
 from __future__ import annotations
@@ -34,6 +35,9 @@ ROUNDING_MARGIN = 100.0
 TIE = 1e-8
 # A longer Newton step, in units of t, is no mere correction of a converged maximizer.
 LONGEST_CORRECTION = 1e-2
+# The Hessian is not corrected, and errs by a few times that step. With a longer one than this, the
+# peak is too flat for the search to have placed it.
+LONGEST_OFFSET = 1e-4
 
 
 class Sensitivity:
@@ -45,12 +49,12 @@ class Sensitivity:
 
     def __init__(self, problem: KreissProblem, peak: Sample) -> None:
         A, geometry = problem.A, problem.geometry
-        R = np.linalg.inv(shifted(A, complex(peak.z)))
+        self._factors = scipy.linalg.lu_factor(shifted(A, complex(peak.z)))
+        R = scipy.linalg.lu_solve(self._factors, np.eye(len(A)))
         V, s, U_adjoint = scipy.linalg.svd(R, lapack_driver="gesvd")
         self._sigma = 1 / float(s[0])
-        self._S = R * self._sigma
-        u = _unit(self._S.conj().T @ _unit(self._S @ U_adjoint[0].conj()))
-        v = _unit(self._S @ u)
+        u = _unit(self._apply_adjoint(_unit(self._apply(U_adjoint[0].conj()))))
+        v = _unit(self._apply(u))
         self._u, self._v = u, v
 
         wobble = EPS * (abs(A) @ abs(v) + abs(peak.z) * abs(v))
@@ -79,10 +83,10 @@ class Sensitivity:
 
         values, axes = np.linalg.eigh(self.curvature)
         firm = values > min(rounding, 1e-3 * values[-1])
-        self.is_flat = not firm.all()
         self._compliance = axes[:, firm] / values[firm] @ axes[:, firm].T
         # The search fixes z to about half the digits of K; a Newton step supplies the rest.
         step = self._compliance @ (slope + np.array([1, 0]))
+        self.is_flat = not firm.all() or norm(step) > LONGEST_OFFSET
         if norm(step) < LONGEST_CORRECTION:
             self.gradient += np.tensordot(step, self._turns, 1)
 
@@ -92,21 +96,29 @@ class Sensitivity:
         motion = self._compliance @ self._along_z(fixed)
         return np.asarray(fixed + np.tensordot(motion, self._turns, 1))
 
+    def _apply(self, x: Array) -> Array:
+        return np.asarray(scipy.linalg.lu_solve(self._factors, self._sigma * x, check_finite=False))
+
+    def _apply_adjoint(self, x: Array) -> Array:
+        return np.asarray(
+            scipy.linalg.lu_solve(self._factors, self._sigma * x, trans=2, check_finite=False)
+        )
+
     def _along_z(self, gradient: Array) -> Array:
         """What a gradient in A says of the two moves of z."""
         return np.asarray((np.trace(gradient).conjugate() * self._shifts).real)
 
     def _turn(self, dA: Array) -> Array:
         """The change of G along dA at fixed z."""
-        S, u, v, r = self._S, self._u, self._v, self._ratios
+        u, v, r = self._u, self._v, self._ratios
         Dv, Du = dA @ v / self._sigma, dA.conj().T @ u / self._sigma
         c = np.vdot(u, Dv)
-        p, q = S @ Dv - c * v, S.conj().T @ Du - c.conjugate() * u
+        p, q = _across(v, self._apply(Dv)), _across(u, self._apply_adjoint(Du))
         a, b = self._V.conj().T @ p, self._U.conj().T @ q
         du = self._U @ ((b + r * a) / (1 - r * r))
-        dv = p + _across(v, S @ du)
-        du = q + _across(u, S.conj().T @ dv)
-        dv = p + _across(v, S @ du)
+        dv = p + _across(v, self._apply(du))
+        du = q + _across(u, self._apply_adjoint(dv))
+        dv = p + _across(v, self._apply(du))
         turn = np.outer(du + c.conjugate() * u, v.conj()) + np.outer(u, dv.conj())
         return np.asarray(turn / self._sigma)
 

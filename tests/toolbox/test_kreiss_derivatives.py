@@ -2,6 +2,7 @@
 
 import pickle
 
+import mpmath
 import numpy as np
 import pytest
 import scipy.linalg
@@ -184,6 +185,35 @@ def test_strictly_dissipative_matrix_has_zero_derivatives(A, discrete):
     assert K == 1
     assert not grad.any()
     assert not hess(np.ones(grad.shape)).any()
+
+
+@pytest.mark.parametrize("excess", [1e-3, 1e-4, 2e-5])
+def test_a_peak_barely_above_one_has_the_derivatives_of_its_closed_form(excess):
+    """K = b/4 + 1/b is 1 + excess^2 / 8, and the peak is as flat as that is small."""
+    b = 2 + excess
+    _, grad, hess = kreissConstantDerivatives([[-1, b], [0, -1]], nargout=3)
+    assert grad[0, 1] == pytest.approx(1 / 4 - 1 / b**2, rel=1e-4)
+    assert hess([[0, 1], [0, 0]])[0, 1] == pytest.approx(2 / b**3, rel=2e-4)
+
+
+@pytest.mark.parametrize("coupling", [12, 16, 20])
+def test_the_hessian_of_a_full_matrix_with_a_huge_K_agrees_with_60_digits(coupling):
+    """A Jordan block of order 8, hidden by an orthogonal matrix that causes no rounding."""
+    J, Q = gallery.jordan(8, -1, coupling), scipy.linalg.hadamard(16) / 4
+    A = Q @ scipy.linalg.block_diag(J, -2 * np.eye(8)) @ Q.T
+    hess = kreissConstantDerivatives(A, tol=1e-4, nargout=3)[2]
+    with mpmath.workdps(60):
+
+        def gain(t, shift):
+            M = (t - shift) * mpmath.eye(8) - mpmath.matrix(J.tolist())
+            return t / min(mpmath.svd_r(M, compute_uv=False))
+
+        h = mpmath.mpf(10) ** -15
+        t = mpmath.findroot(lambda t: (gain(t + h, 0) / gain(t - h, 0) - 1) / h, 0.14, tol=1e-40)
+        # As the maximizer follows the shift s, K'' = f_ss - f_st^2 / f_tt.
+        ss, st, tt = (mpmath.diff(gain, (t, 0), n, h=h) for n in ((0, 2), (1, 1), (2, 0)))
+        exact = float(ss - st**2 / tt)
+    assert np.trace(hess(np.eye(16))) == pytest.approx(exact, rel=1e-4)
 
 
 def test_barely_dissipative_matrix_has_a_gradient_but_no_hessian():
