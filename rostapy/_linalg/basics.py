@@ -42,6 +42,17 @@ def balancing(A: Array, *, overwrite: bool = False) -> Array:
     return np.asarray(gebal(A, scale=1, permute=0, overwrite_a=overwrite)[3])
 
 
+def triangular_order(A: Array) -> Array:
+    """An order of the states in which A is upper triangular, as far as one can make it so."""
+    (gebal,) = get_lapack_funcs(("gebal",), (A,))
+    _, low, high, swaps, _ = gebal(A, scale=0, permute=1)
+    order = np.arange(len(A))
+    for k in [*range(len(A) - 1, high, -1), *range(low)]:
+        other = int(swaps[k]) - 1
+        order[k], order[other] = order[other], order[k]
+    return order
+
+
 def is_positive_definite(H: Array) -> bool:
     """Whether Cholesky's method succeeds, a test that diagonal scaling does not disturb."""
     (potrf,) = get_lapack_funcs(("potrf",), (H,))

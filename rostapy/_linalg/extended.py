@@ -13,10 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .basics import norm, shifted
+from .basics import shifted
 from .types import EPS, Array
 
-# The rounding left in `refined_sigma`, as a fraction of that of a plain product, up to order 5000.
+# The rounding left in `shifted_product`, as a fraction of a plain product's, up to order 5000.
 GAIN = 1e-5
 
 
@@ -131,18 +131,14 @@ def _sum_of_products(pairs: list[tuple[Array, Array]]) -> Array:
     return sum((L @ R for L, R in pairs if L.any() and R.any()), zero)
 
 
-def refined_sigma(A: Array, z: complex, u: Array, v: Array) -> float:
-    """The singular value of zI - A to which u and v belong.
-
-    Re u^H M v is stationary at the singular vectors, so their errors enter it squared. What
-    remains is the cancellation in M v.
-    """
+def shifted_product(A: Array, z: complex, v: Array) -> Array:
+    """(zI - A) v, without the error from cancellation."""
     M = shifted(A, complex(z))
     lost = two_sum(np.array(z), -A.diagonal())[1]
     pairs = M.view(float)
     real = _times_vector(pairs, np.ascontiguousarray(v.conj()).view(float))
     imaginary = _times_vector(pairs, np.ascontiguousarray(1j * v.conj()).view(float))
-    return float(np.vdot(u, real + 1j * imaginary + lost * v).real) / (norm(u) * norm(v))
+    return np.asarray(real + 1j * imaginary + lost * v)
 
 
 def _times_vector(M: Array, x: Array) -> Array:

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from .basics import generic_vector, norm, shifted
-from .extended import GAIN, refined_sigma
+from .basics import generic_vector, norm, shifted, triangular_order
+from .extended import GAIN, shifted_product
 from .lanczos import Curvature, Triplet, curvature_from_solves, curvature_from_svd, smallest_triplet
 from .lanczos_bound import bounded_triplet, compared_triplet
 from .schur import Schur, solve_shifts
@@ -53,6 +53,11 @@ class DenseResolvent:
     def __init__(self, A: Array) -> None:
         self.A = A
         self.size = norm(A)
+        # In another order, pivoting would mix the rows of a triangular matrix and lose digits.
+        self._order = triangular_order(A)
+        self._back = np.argsort(self._order)
+        is_ordered = (np.diff(self._order) > 0).all()
+        self._ordered = A if is_ordered else A[np.ix_(self._order, self._order)]
 
     def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
         """`guess` is u at a point nearby. It saves time, but may lead to a larger singular value.
@@ -60,45 +65,55 @@ class DenseResolvent:
         Without a guess, or at full accuracy, none is overlooked and `noise` bounds the error of
         the iteration. Other values are good for steering a search, and as upper bounds on sigma.
         """
-        n = len(self.A)
-        lu, pivots, info = lapack.zgetrf(shifted(self.A, z), overwrite_a=True)
+        n, order, back = len(self.A), self._order, self._back
+        lu, pivots, info = lapack.zgetrf(shifted(self._ordered, z), overwrite_a=True)
         if info:
             return exactly_singular(n)
 
         def solve(x: Array) -> Array:
-            return np.asarray(lapack.zgetrs(lu, pivots, x)[0])
+            return np.asarray(lapack.zgetrs(lu, pivots, x[order])[0][back])
 
         def solve_adjoint(x: Array) -> Array:
-            return np.asarray(lapack.zgetrs(lu, pivots, x, trans=2)[0])
+            return np.asarray(lapack.zgetrs(lu, pivots, x[order], trans=2)[0][back])
 
         curvature = None
         with np.errstate(over="ignore", invalid="ignore"):
             if n <= LARGEST_DENSE:
-                triplet, curvature = _from_inverse(lapack.zgetri(lu, pivots)[0])
+                triplet, curvature = _from_inverse(lapack.zgetri(lu, pivots)[0][back][:, back])
             else:
                 triplet = _by_lanczos(solve, solve_adjoint, n, accuracy, guess)
         if triplet.sigma == 0:
             return exactly_singular(n)
         rounding = EPS * (self.size + abs(z))
-        refine = rounding > accuracy * triplet.sigma
-        if refine:
+        image = None
+        if rounding > accuracy * triplet.sigma:
             # Solves give the small entries of u and v their own digits, which scaled input needs.
-            u = _unit(solve_adjoint(_unit(solve(triplet.u))))
-            v = _unit(solve(u))
-            triplet = replace(triplet, u=u, v=v)
-            rounding = EPS * float(abs(u) @ (abs(self.A) @ abs(v) + abs(z) * abs(v)))
-        if curvature is None or (refine and abs(np.vdot(triplet.u, triplet.v)) < SMALL_SLOPE):
-            curvature = curvature_from_solves(solve, solve_adjoint, triplet)
-        return self._finish(z, triplet, curvature, rounding, refine=refine)
+            with np.errstate(all="ignore"):
+                u = _unit(solve_adjoint(_unit(solve(triplet.u))))
+                v = _unit(solve(u))
+                if not norm(v) < math.inf:
+                    return exactly_singular(n)
+                triplet, image = replace(triplet, u=u, v=v), shifted_product(self.A, z, v)
+                rounding = EPS * float(abs(u) @ (abs(self.A) @ abs(v) + abs(z) * abs(v)))
+                # Pivoting can do more harm than that. A step of refinement shows how much.
+                rounding = max(triplet.sigma * norm(solve(triplet.sigma * u - image)), rounding)
+            if abs(np.vdot(u, v)) < SMALL_SLOPE:
+                curvature = None
+        curvature = curvature or curvature_from_solves(solve, solve_adjoint, triplet)
+        return self._finish(triplet, curvature, rounding, image)
 
     def _finish(
-        self, z: complex, triplet: Triplet, curvature: Curvature, rounding: float, *, refine: bool
+        self, triplet: Triplet, curvature: Curvature, rounding: float, image: Array | None
     ) -> Singular:
-        """`rounding` is the first-order estimate of the absolute error in sigma."""
+        """`rounding` is the first-order estimate of the absolute error in sigma.
+
+        `image` is (zI - A) v in extended precision. Re u^H (zI - A) v is stationary at the singular
+        vectors, so it gives a sigma that their errors enter only squared.
+        """
         sigma, u, v = triplet.sigma, triplet.u, triplet.v
-        noise = rounding / sigma
-        if refine:
-            better = refined_sigma(self.A, z, u, v)
+        noise = rounding / sigma if rounding < math.inf else math.inf
+        if image is not None:
+            better = float(np.vdot(u, image).real) / (norm(u) * norm(v))
             first_order = max(noise, abs(better / sigma - 1))
             noise = 4 * first_order * first_order + GAIN * first_order
             sigma, noise = (better, noise) if noise < first_order else (sigma, first_order)
@@ -109,7 +124,7 @@ class DenseResolvent:
         """Rough values at many points, to choose starts by."""
         n = len(self.A)
         try:
-            R = np.linalg.inv(points[:, None, None] * np.eye(n) - self.A)
+            R = np.linalg.inv(points[:, None, None] * np.eye(n) - self._ordered)
             return np.asarray(1 / np.linalg.svd(R, compute_uv=False)[:, 0])
         except np.linalg.LinAlgError:
             return np.array([self.singular(z, 1.0).sigma for z in points])
@@ -183,9 +198,9 @@ class SchurResolvent(DenseResolvent):
         if self._schur.scaling is None:
             Q = self._schur.right
             triplet = Triplet(triplet.sigma, Q @ triplet.u, Q @ triplet.v, triplet.error)
-        return self._finish(
-            z, triplet, curvature, rounding, refine=rounding > accuracy * triplet.sigma
-        )
+        is_rough = rounding > accuracy * triplet.sigma
+        image = shifted_product(self.A, z, triplet.v) if is_rough else None
+        return self._finish(triplet, curvature, rounding, image)
 
     def floor(self, z: complex, accuracy: float) -> float:
         """sigma alone, less the bound on the iteration's error and the estimated rounding."""

@@ -152,7 +152,11 @@ def _exact_chain(chain: Chain, discrete_time: bool) -> Any:
                 M[i, j] /= total
         else:
             M[i, i] = -total
-    return M.transpose() if chain.is_transposed else M
+    M = M.transpose() if chain.is_transposed else M
+    if chain.units is None:
+        return M
+    units = _balls(np.diag(chain.units))
+    return _inverse(units) * M * units
 
 
 def _weighted(M: Any, form: StandardForm) -> Any:

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rostapy import kreissConstant
+from rostapy import kreissConstant, transientGrowth
 from tests.exact_arithmetic import epidemic, generator, ideal_generator, precise_gain
 from tests.random_systems import QUICK, SEEDS
 
@@ -112,3 +112,23 @@ def test_a_weight_changes_the_norm_of_the_projector():
     weight = np.diag([1.0, 4, 9])
     A = generator(np.eye(3, k=1))
     assert_certifies(A, 14**0.5 / 3, weight=weight)
+
+
+@may_be_uncertified
+@pytest.mark.parametrize("slow", [1e-13, 1e-18])
+@pytest.mark.parametrize("is_transposed", [False, True])
+def test_compartments_of_any_size_keep_their_slow_exchange(slow, is_transposed):
+    Q = generator(np.array([[0, 0.3, 0, 0], [0.7, 0, slow, 0], [0, 0, 0, 0.1], [slow, 0, 0.9, 0]]))
+    sizes, flows = np.array([1, 3, 0.7, 5]), np.array([7, 3, 27, 3])  # flows @ Q = 0, as slow -> 0
+    right, left = (flows, sizes) if is_transposed else (np.ones(4), flows * sizes)
+    limit = np.linalg.norm(right) * np.linalg.norm(left) / (left @ right)
+    for function in (kreissConstant, transientGrowth):
+        info = function(Q.T if is_transposed else Q, E=np.diag(sizes), maxit=300, nargout=3)[2]
+        assert limit * (1 - 1e-9) <= info.upper and info.lower < 2 and "Markov" in info.assumes
+
+
+@may_be_uncertified
+def test_a_mode_next_to_the_circle_leaves_the_limit_at_one():
+    P = [[1 - 1e-13, 1e-13, 0], [0, 0.5, 0.5], [0, 0.5, 0.5]]
+    info = kreissConstant(P, discrete_time=True, nargout=3)[2]
+    assert info.lower == pytest.approx(1.5**0.5) and info.upper >= 1.5**0.5

@@ -164,3 +164,31 @@ def test_nothing_is_certified_where_neither_doubles_nor_fractions_can_decide(mon
         with pytest.warns(RostapyWarning, match="stability in doubt"):
             info = kreissConstant(butterworth(order, False), discrete_time=True, nargout=3)[2]
         assert not info.certified and (info.lower, info.upper) != (math.inf, math.inf)
+
+
+def test_a_multiple_eigenvalue_far_outside_gives_no_warning():
+    A = scipy.linalg.companion(np.poly([2.5] * 3))
+    assert kreissConstant(A, discrete_time=True) == math.inf
+
+
+def test_the_digits_of_E_count_too():
+    A, E = [[1, 1, 0], [0, 1, 1], [1, 0, 1]], (np.eye(3) + 1 / 3).round(3)
+    with pytest.warns(RostapyWarning, match="could explain"):
+        assert kreissConstant(A, E=E, discrete_time=True) == math.inf
+
+
+@pytest.mark.parametrize("A", [[[1e-200, 1e200], [-1e200, 0]], [[-1e200, 1], [0, 1e-200]]])
+def test_an_instability_is_not_lost_to_underflow(A):
+    assert quietly(A)[0] == math.inf
+
+
+@QUICK
+@given(SEEDS)
+def test_a_triangular_matrix_in_any_order_keeps_its_digits(seed):
+    rng = np.random.default_rng(seed)
+    T = np.triu(gaussian(rng, (8, 8), True), 1) - np.diag(10 ** rng.uniform(-4, 2, 8))
+    order = rng.permutation(8)
+    K, z, info = quietly(T[np.ix_(order, order)], maxit=0)
+    with mpmath.workdps(60):
+        value = precise_gain(mpmath.matrix(T.tolist()), z)
+    assert pytest.approx(value, rel=1e-12) == K and info.lower <= value * (1 + 1e-14)

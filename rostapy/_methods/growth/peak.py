@@ -86,7 +86,7 @@ def _best_search(block: Block, form: StandardForm, run: Run, tols: tuple[float, 
             return first
 
     problem, n, chain = block.problem, len(block.problem.A), block.stability.chain
-    if chain and form.F is None:
+    if chain and form.F is None and chain.units is None:
         return search_on(ChainFlow(problem, chain), math.inf)
     if chain and problem.uncertainty is not None:
         # A weight hides the structure, so the margins must cover the distance to the chain.
