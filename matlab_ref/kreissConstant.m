@@ -15,6 +15,7 @@ function [K, z, info] = kreissConstant(A, varargin)
 %     lower, upper     bounds on K; upper is Inf if none was proved
 %     certified        true if upper/lower - 1 <= tol, or boundary_tol if A has
 %                      eigenvalues on the boundary
+%     assumes          the nearby matrix for which the bounds hold; '' for A itself
 %     halt_status      -1 unstable, 1 converged, 2 stopped by rounding, 3 out of
 %                      iterations or time; 2 and 3 also raise a warning
 %     message, method
@@ -47,6 +48,7 @@ if any(warm(1, :) <= 0)
 end
 
 spectrum = classifySpectrum(problem);
+run.assumes = spectrum.assumes;
 if isempty(spectrum.unbounded)
     run = solveBounded(run, problem, spectrum, warm);
 else

@@ -11,7 +11,7 @@ function [peak, t, info] = transientGrowth(A, varargin)
 %   the peak. In continuous time it then splits the gaps between samples until
 %   a bound on the curvature leaves no room for a higher value.
 %
-%   info has the fields lower, upper, certified, halt_status and message of
+%   info has the fields lower, upper, certified, halt_status, message and assumes of
 %   kreissConstant, and
 %     iters          samples after time 0
 %     initial_state  a state of norm 1 that grows the most; [] if peak = Inf
@@ -30,6 +30,7 @@ run = startRun(caller, opts);
 [A, F] = standardForm(caller, A, opts);
 problem = makeProblem(A, opts.discrete_time);
 spectrum = classifySpectrum(problem);
+run.assumes = spectrum.assumes;
 
 curve = struct('times', 0, 'norms', 1, 'upper', 1);
 if ~isempty(spectrum.unbounded)

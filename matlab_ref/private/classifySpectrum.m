@@ -7,6 +7,7 @@ function spectrum = classifySpectrum(problem)
 %     reason      what is wrong with that eigenvalue
 %     stable      the strictly stable eigenvalues
 %     boundary    the distinct eigenvalues on the boundary
+%     assumes     the text of info.assumes
 %     projectors  a cell array of their spectral projectors
 
 % Rounding splits a double eigenvalue by about sqrt(eps); nothing is taken to move further.
@@ -25,7 +26,10 @@ for k = find(~on_boundary & abs(points(1, :)) <= drift)
     on_boundary(k) = isEigenvalueToRounding(A, toPlane(problem, [0; points(2, k)]));
 end
 spectrum = struct('unbounded', [], 'reason', '', 'boundary', zeros(2, 0), ...
-    'stable', points(:, ~on_boundary & points(1, :) < 0), 'projectors', {{}});
+    'stable', points(:, ~on_boundary & points(1, :) < 0), 'projectors', {{}}, 'assumes', '');
+if any(on_boundary)
+    spectrum.assumes = 'Eigenvalues within rounding of the stability boundary lie on it.';
+end
 if any(~on_boundary & points(1, :) > 0)
     [~, k] = max(points(1, :));
     spectrum.unbounded = points(:, k);

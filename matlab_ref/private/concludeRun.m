@@ -14,7 +14,7 @@ elseif run.status == 0
 end
 info = struct('lower', lower, 'upper', upper, 'certified', certified, ...
     'halt_status', run.status, 'message', strtrim([run.message ' ' run.remark]), ...
-    'iters', run.iters);
+    'assumes', run.assumes, 'iters', run.iters);
 if run.status >= 2
     warning(['rostapy:' run.caller ':notConverged'], '%s: %s', run.caller, info.message);
 end
