@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import scipy.sparse.linalg  # noqa: F401 (loaded here, so that no measurement includes it)
 
 from rostapy import gallery, kreissConstantBound
-from rostapy._linalg.sparse_pencil import SparsePencil
+from rostapy._resolvent.sparse.pencil import SparsePencil
 
 from .measure import Table, in_fresh_process, peak_megabytes, timed
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from .._errors import InputError
-from .._methods.run import INTERRUPTED
 from .._options import BOUND, KREISS, SPEC_VAL_SET, TABLES, TRANSIENT, UNCONTROLLABILITY
+from .._search.run import INTERRUPTED
 from .._struct import Struct
 from .._toolbox import kreiss_bound, kreiss_constant, transient_growth, uncontrollability
 from .._toolbox.spec_val_set import specValSet

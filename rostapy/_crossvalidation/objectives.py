@@ -21,8 +21,8 @@ import scipy.linalg
 
 from .._linalg.basics import balancing, shifted
 from .._linalg.types import EPS, Array
-from .._problems.geometry import geometry_of
 from .._struct import Struct
+from .._system.geometry import geometry_of
 
 # Both sides round, over many operations: each entry counts as changed by this much.
 ROUNDING = 16 * EPS

@@ -16,10 +16,10 @@ import numpy as np
 
 from .._linalg.axis import AxisSpectrum, axis_spectra
 from .._linalg.basics import balancing, norm
-from .._linalg.parallel import ordered_map
 from .._linalg.types import EPS, Array
-from .._problems.geometry import Block, Geometry
-from .._problems.problem import Problem, Sample
+from .._parallel.ordered import ordered_map
+from .._search.objective import Problem, Sample
+from .._system.geometry import Block, Geometry
 
 # Rounding of relative size nu splits a tangent crossing by sqrt(nu) widths of its dip. Dips this
 # many times wider than the local length are still caught.

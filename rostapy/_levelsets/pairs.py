@@ -21,7 +21,7 @@ import numpy as np
 from .._linalg.basics import balancing
 from .._linalg.sylvester import generalized_sylvester_solver, sylvester_solver
 from .._linalg.types import Array, Operator
-from .._problems.problem import Problem
+from .._search.objective import Problem
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._linalg.basics import balancing
 from .._linalg.types import Array
-from .._problems.problem import Problem
+from .._search.objective import Problem
 from . import dense
 from .divide import sweep
 from .pairs import PairPencil, Pairs

@@ -20,8 +20,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
+from .._parallel.ordered import stacked_eigenvalues
 from .basics import balancing
-from .parallel import stacked_eigenvalues
 from .types import Array
 
 Pencil = tuple[Array, Array | None]  # M and N; None stands for the identity

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from .._errors import MissingDependencyError
+from .._kreiss.problem import KreissProblem
 from .._linalg.types import Array
-from .._problems.kreiss import KreissProblem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from .._linalg.standard_form import StandardForm
-from .._methods.growth.peak import transient_growth
-from .._methods.run import Run
-from .._problems.geometry import geometry_of
+from .._growth.peak import transient_growth
+from .._search.run import Run
+from .._system.geometry import geometry_of
+from .._system.standard_form import StandardForm
 from .canvas import ACCENT, CURVE, add_legend, mark_top
 
 if TYPE_CHECKING:

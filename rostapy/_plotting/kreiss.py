@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._errors import InputTypeError, public
-from .._linalg.parallel import single_blas_thread
-from .._linalg.standard_form import StandardForm
+from .._kreiss.problem import KreissProblem
 from .._linalg.types import EPS, Array
 from .._options import KREISS, resolve
-from .._problems.geometry import geometry_of
-from .._problems.kreiss import KreissProblem
-from .._problems.problem import Counts
+from .._parallel.ordered import single_blas_thread
+from .._search.objective import Counts
 from .._struct import Struct
+from .._system.geometry import geometry_of
+from .._system.standard_form import StandardForm
 from .._toolbox.kreiss_constant import solve
 from .._toolbox.system import checked_system
 from .canvas import new_figure, require_matplotlib

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._kreiss.problem import KreissProblem
 from .._linalg.types import Array
-from .._problems.kreiss import KreissProblem
 from .canvas import add_legend, mark_path, mark_spectrum, mark_top, rough_sigmas
 
 if TYPE_CHECKING:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._linalg.types import Array
-from .._methods.criss_cross.search import CrissCross
-from .._methods.run import Run
-from .._problems.problem import Counts
-from .._problems.value_set import Pseudospectrum
+from .._search.objective import Counts
+from .._search.run import Run
+from .._value_sets.problem import Pseudospectrum
+from .._value_sets.search import CrissCross
 from .canvas import ACCENT, CURVE, add_legend
 
 if TYPE_CHECKING:

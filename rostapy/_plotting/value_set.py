@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._linalg.types import Array
-from .._problems.problem import Counts
-from .._problems.value_set import Pseudospectrum, System, value_set
+from .._search.objective import Counts
+from .._value_sets.problem import Pseudospectrum, System, value_set
 from .canvas import (
     ACCENT,
     CURVE,

@@ -8,16 +8,16 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from .._errors import InputError, InputTypeError, public
-from .._linalg.sparse_factors import factor_weight, require_invertible
-from .._linalg.sparse_pencil import CallbackPencil, Pencil, SparsePencil
-from .._linalg.sparse_resolvent import Resolvent
-from .._methods.bound.search import kreiss_bound
-from .._methods.run import CONVERGED, UNSTABLE
+from .._kreiss.local_bound.search import kreiss_bound
 from .._options import BOUND, resolve
 from .._options.bound import SEARCH_INFO
 from .._options.companion import companion_of
-from .._problems.geometry import geometry_of
+from .._resolvent.sparse.factors import factor_weight, require_invertible
+from .._resolvent.sparse.pencil import CallbackPencil, Pencil, SparsePencil
+from .._resolvent.sparse.solves import Resolvent
+from .._search.run import CONVERGED, UNSTABLE
 from .._struct import Struct
+from .._system.geometry import geometry_of
 from .arguments import (
     checked_nargout,
     checked_shape,

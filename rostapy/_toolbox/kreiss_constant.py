@@ -6,15 +6,15 @@ import functools
 from typing import Any, Literal, overload
 
 from .._errors import public
-from .._linalg.standard_form import StandardForm
-from .._methods.kreiss.by_lines import begin_bracket
-from .._methods.kreiss.by_pairs import begin_pairs
-from .._methods.kreiss.solver import Method, kreiss_constant
-from .._methods.run import UNSTABLE
+from .._kreiss.bracket.kreiss import begin_bracket
+from .._kreiss.pairs.kreiss import begin_pairs
+from .._kreiss.solver import Method, kreiss_constant
 from .._options import KREISS, resolve
 from .._options.companion import companion_of
-from .._problems.geometry import geometry_of
+from .._search.run import UNSTABLE
 from .._struct import Struct
+from .._system.geometry import geometry_of
+from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, first_outputs
 from .monitor import monitored, report
 from .pair_options import pair_angle, require_affordable

@@ -14,14 +14,14 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from .._errors import InputError, RostapyError, public, warn
-from .._linalg.parallel import single_blas_thread
-from .._linalg.standard_form import StandardForm
+from .._kreiss.derivatives.existence import Derivatives, derivatives
 from .._linalg.types import Array
-from .._methods.kreiss.derivatives import Derivatives, derivatives
 from .._options import DERIVATIVES, resolve
 from .._options.companion import companion_of
-from .._problems.geometry import geometry_of
+from .._parallel.ordered import single_blas_thread
 from .._struct import Struct
+from .._system.geometry import geometry_of
+from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
 from .kreiss_constant import solve, solve_and_draw
 from .recorded_warnings import recorded_warnings

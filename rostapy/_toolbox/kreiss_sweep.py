@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 
 from .._errors import InputError, InputTypeError, RostapyError, public, warn
-from .._linalg.parallel import available_cores
-from .._linalg.standard_form import StandardForm
 from .._linalg.types import Array
-from .._methods.run import NOWHERE, Outcome, Run
 from .._options import KREISS, SWEEP, resolve
 from .._options.companion import companion_of
+from .._parallel.ordered import available_cores
+from .._search.run import NOWHERE, Outcome, Run
 from .._struct import Struct
+from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, dense_matrix, first_outputs
 from .kreiss_constant import solve
 from .monitor import report
@@ -26,7 +26,7 @@ from .recorded_warnings import recorded_warnings
 from .system import checked_system
 
 if TYPE_CHECKING:
-    from .._linalg.stream import Pool
+    from .._parallel.stream import Pool
 
 Result = tuple[float, complex, Struct]
 
@@ -157,7 +157,7 @@ def _iterator(matrices: Any) -> Iterator[Any]:
 
 
 def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct) -> list[Result]:
-    from .._linalg.stream import as_finished
+    from .._parallel.stream import as_finished
 
     results: dict[int, Result] = {}
 
@@ -193,8 +193,8 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
 
 
 def _pool(settings: Struct, alone: Struct, total: int) -> Pool:
-    from .._linalg.processes import LocalPool
-    from .._linalg.stream import ExecutorPool
+    from .._parallel.processes import LocalPool
+    from .._parallel.stream import ExecutorPool
 
     task = functools.partial(_solve_one, alone)
     if settings.executor is not None:

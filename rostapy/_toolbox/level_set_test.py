@@ -6,17 +6,17 @@ import math
 from typing import Any, Literal, overload
 
 from .._errors import InputError, public, warn
+from .._kreiss.pairs.level_set import LevelSet, level_set
+from .._kreiss.problem import KreissProblem
 from .._levelsets.pairs import fixed_pairs, variable_pairs
-from .._linalg.parallel import single_blas_thread
 from .._linalg.types import Array
-from .._methods.kreiss.level_set import LevelSet, level_set
-from .._methods.run import CONVERGED, ROUNDING
 from .._options import LEVEL_SET, checked_argument, checks, resolve
 from .._options.companion import companion_of
-from .._problems.geometry import geometry_of
-from .._problems.kreiss import KreissProblem
-from .._problems.problem import Counts
+from .._parallel.ordered import single_blas_thread
+from .._search.objective import Counts
+from .._search.run import CONVERGED, ROUNDING
 from .._struct import Struct
+from .._system.geometry import geometry_of
 from .arguments import checked_nargout, first_outputs
 from .pair_options import pair_angle, require_affordable
 from .system import checked_system

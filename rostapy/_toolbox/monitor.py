@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._errors import warn
-from .._linalg.parallel import available_cores, single_blas_thread
-from .._methods.run import CONVERGED, Event, Outcome, Run
 from .._options import Table
+from .._parallel.ordered import available_cores, single_blas_thread
+from .._search.run import CONVERGED, Event, Outcome, Run
 from .._struct import Struct
 
 # Seconds before a progress bar appears: a short run needs none.

@@ -8,18 +8,18 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from .._errors import InputError, InputTypeError, public, warn
-from .._linalg.parallel import single_blas_thread
 from .._linalg.types import Array
-from .._methods.criss_cross.outward import Steps
-from .._methods.criss_cross.search import NOTHING, CrissCross, Extreme
-from .._methods.run import CONVERGED, Run
 from .._options import SPEC_VAL_SET, checked_argument, resolve
 from .._options.checks import Unfit, is_empty, real
 from .._options.companion import companion_of
-from .._problems.plain_system import System, plain_system
-from .._problems.poles import connected_part
-from .._problems.value_set import value_set
+from .._parallel.ordered import single_blas_thread
+from .._search.run import CONVERGED, Run
 from .._struct import Struct
+from .._value_sets.outward import Steps
+from .._value_sets.plain_system import System, plain_system
+from .._value_sets.poles import connected_part
+from .._value_sets.problem import value_set
+from .._value_sets.search import NOTHING, CrissCross, Extreme
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
 
 SHORT_FORM = ("epsilon", "opts")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, warn
-from .._linalg.parallel import single_blas_thread
-from .._linalg.standard_form import StandardForm, standard_form
 from .._linalg.types import Array
-from .._problems.geometry import geometry_of
+from .._parallel.ordered import single_blas_thread
 from .._struct import Struct
+from .._system.geometry import geometry_of
+from .._system.standard_form import StandardForm, standard_form
 from .arguments import dense_matrix, require_shape
 
 # An eigenvalue this near a boundary counts as on it: a Markov chain is the usual mix-up.

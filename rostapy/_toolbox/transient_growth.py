@@ -7,15 +7,15 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from .._errors import public, warn
-from .._linalg.parallel import single_blas_thread
-from .._linalg.standard_form import StandardForm
+from .._growth.peak import transient_growth
 from .._linalg.types import Array
-from .._methods.growth.peak import transient_growth
-from .._methods.run import UNSTABLE, Run
 from .._options import TRANSIENT, resolve
 from .._options.companion import companion_of
-from .._problems.geometry import geometry_of
+from .._parallel.ordered import single_blas_thread
+from .._search.run import UNSTABLE, Run
 from .._struct import Struct
+from .._system.geometry import geometry_of
+from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, first_outputs
 from .system import checked_system, warn_of_other_domain
 

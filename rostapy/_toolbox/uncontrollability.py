@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any, Literal, overload
 
 from .._errors import public
-from .._methods.uncontrollability import Choice, distance_to_uncontrollability
 from .._options import UNCONTROLLABILITY, resolve
 from .._options.companion import companion_of
-from .._problems.uncontrollability import UncontrollabilityProblem
 from .._struct import Struct
+from .._uncontrollability.problem import UncontrollabilityProblem
+from .._uncontrollability.solver import Choice, distance_to_uncontrollability
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
 from .monitor import monitored, report
 from .pair_options import require_affordable

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import rostapy
+from rostapy._kreiss.problem import KreissProblem
 from rostapy._levelsets.line import LineTest, line_spectra
-from rostapy._problems.geometry import geometry_of
-from rostapy._problems.kreiss import KreissProblem
-from rostapy._problems.problem import Counts
+from rostapy._search.objective import Counts
+from rostapy._system.geometry import geometry_of
 from tests.cases import kreiss_case
 from tests.crossvalidation.shared import SMALL, SMALLEST, small
 

@@ -6,7 +6,7 @@ import scipy.linalg
 
 from rostapy import gallery, kreissConstant
 from rostapy._levelsets.line import LineTest, line_spectra
-from rostapy._problems.geometry import geometry_of
+from rostapy._system.geometry import geometry_of
 from tests.random_systems import point, stable_matrix
 
 

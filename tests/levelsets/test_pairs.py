@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import scipy.linalg
 
+from rostapy._kreiss.problem import KreissProblem
 from rostapy._levelsets import dense
 from rostapy._levelsets.pairs import PairPencil, fixed_pairs, variable_pairs
-from rostapy._problems.geometry import DISC, HALF_PLANE
-from rostapy._problems.kreiss import KreissProblem
-from rostapy._problems.problem import Counts
+from rostapy._search.objective import Counts
+from rostapy._system.geometry import DISC, HALF_PLANE
 from tests.random_systems import gaussian
 
 n, g, eta = 3, 0.4, 0.03

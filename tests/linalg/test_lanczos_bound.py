@@ -5,14 +5,14 @@ import pytest
 import scipy.linalg
 
 from rostapy import kreissConstant
+from rostapy._kreiss.bracket.planner import Planner
+from rostapy._kreiss.problem import KreissProblem
 from rostapy._linalg.lanczos_bound import bounded_triplet, compared_triplet
-from rostapy._linalg.resolvent import DenseResolvent, SchurResolvent
 from rostapy._linalg.schur import schur_form
 from rostapy._linalg.types import EPS
-from rostapy._methods.bracket.planner import Planner
-from rostapy._problems.geometry import HALF_PLANE
-from rostapy._problems.kreiss import KreissProblem
-from rostapy._problems.problem import Counts
+from rostapy._resolvent.dense import DenseResolvent, SchurResolvent
+from rostapy._search.objective import Counts
+from rostapy._system.geometry import HALF_PLANE
 from tests.random_systems import unitary
 
 ROUNDING = 1e-14

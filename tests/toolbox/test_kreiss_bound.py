@@ -19,8 +19,8 @@ from rostapy import (
     kreissConstantBoundOptions,
 )
 from rostapy._linalg.multiprecision import balls, rounded, working_precision
-from rostapy._linalg.sparse_pencil import SparsePencil
 from rostapy._options import BOUND, resolve
+from rostapy._resolvent.sparse.pencil import SparsePencil
 from rostapy._toolbox.kreiss_bound import solve
 from tests.cases import KREISS, kreiss_case, public_file
 from tests.stored_data import (

@@ -184,7 +184,7 @@ def test_a_huge_K_is_still_polished(n):
 
 
 def test_a_tolerance_that_takes_too_many_lines_still_gives_a_bound(monkeypatch):
-    monkeypatch.setattr("rostapy._methods.bracket.search.MOST_ESTIMATES", 300)
+    monkeypatch.setattr("rostapy._kreiss.bracket.search.MOST_ESTIMATES", 300)
     with pytest.warns(RostapyWarning, match="too flat"):
         info = kreissConstant([[0, 3], [0, -1]], boundary_tol=1e-9, nargout=3)[2]
     assert info.halt_status == 3 and 10**0.5 <= info.upper < 1.01 * 10**0.5

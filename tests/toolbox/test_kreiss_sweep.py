@@ -27,7 +27,7 @@ from rostapy import (
     kreissConstantSweep,
     kreissConstantSweepOptions,
 )
-from rostapy._linalg import processes
+from rostapy._parallel import processes
 from rostapy._toolbox import kreiss_sweep
 
 COUPLINGS = np.linspace(3, 12, 7)

@@ -18,7 +18,7 @@ SMALL = [name for name in STRICTLY_STABLE if KREISS[name]["n"] <= 10 and name no
 
 @pytest.fixture
 def no_bracket(monkeypatch):
-    monkeypatch.delattr("rostapy._methods.bracket.search.Bracket.close")
+    monkeypatch.delattr("rostapy._kreiss.bracket.search.Bracket.close")
 
 
 @pytest.mark.usefixtures("no_bracket")

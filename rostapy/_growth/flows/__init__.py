@@ -1,0 +1,1 @@
+"""The propagator, in each arithmetic that the search may need."""

@@ -1,0 +1,192 @@
+"""The propagator in ball arithmetic, for matrices whose squares double precision cannot hold.
+
+Squaring across a peak of height M makes errors of eps M^2, which later squarings magnify again:
+a filter in companion form loses every digit. Here each entry carries a radius that is proved to
+hold its error. Whenever a radius would show in double precision, the work is repeated with twice
+the bits. The matrix is formed from the user's own A, E and weight, so their rounding is gone too.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._kreiss.problem import KreissProblem
+from ..._linalg.basics import norm, power_of_two
+from ..._linalg.multiprecision import balls, rounded, working_precision
+from ..._linalg.types import EPS, Array
+from ..._system.stability import Chain
+from ..._system.standard_form import StandardForm, Stored
+from .flow import Flow
+from .squares import chord_factor
+
+# Radii grow by about the height of the peak at each squaring, and there can be hundreds of those.
+FIRST_BITS, MOST_BITS = 192, 2**14
+# The factor of a weight starts with an error below 0.1, and each of these steps squares it.
+NEWTON_STEPS = 5
+# Products are kept for reuse, up to about this many bytes.
+CACHE_BYTES = 2**27
+
+
+class OutOfRange(ArithmeticError):
+    """The propagator overflows a double, or needs more than MOST_BITS."""
+
+
+class PreciseFlow(Flow):
+    """What it returns is right to the last digits of its norm, or of 1 if that is larger."""
+
+    has_exact_weight = True
+
+    def __init__(self, problem: KreissProblem, form: StandardForm, chain: Chain | None) -> None:
+        """With a chain, it is the flow of that and not of the stored matrix."""
+        super().__init__(problem)
+        self.norm_error = 4 * EPS * math.sqrt(len(problem.A))
+        self._form, self._chain = form, chain
+        self._bits = FIRST_BITS
+        self._powers: _Powers | None = None
+        self._values = {0: np.eye(len(problem.A))}
+
+    def at(self, t: int) -> Array:
+        if t not in self._values:
+            X = self._accurately(lambda powers: powers.at(t), EPS / 4, EPS / 4)
+            _keep(self._values, t, X, CACHE_BYTES // X.nbytes)
+        return self._values[t]
+
+    def deviation(self, start: int, level: int, projector: Array | None = None) -> float:
+        scale = power_of_two(max(norm(self.at(start)), 1.0))
+        factor = chord_factor(level, self.discrete_time) / scale
+
+        def gram(powers: _Powers) -> Any:
+            X = powers.at(start) * factor
+            X = X if projector is None else _balls(projector) * X
+            return X * powers.curvature(level) * _adjoint(X)
+
+        square = norm(self._accurately(gram, 1e-3, EPS**2))
+        return scale * math.sqrt(square * (1 + 1e-3) + EPS**2)
+
+    def rounding(self, level: int) -> float:
+        return EPS
+
+    def largest_rounding(self, level: int) -> float:
+        return EPS
+
+    def _accurately(self, work: Callable[[_Powers], Any], rtol: float, atol: float) -> Array:
+        """The result of `work`, with as many bits as it takes to meet these tolerances."""
+        while self._bits <= MOST_BITS:
+            with working_precision(self._bits):
+                self._powers = self._powers or _Powers(self, self._form, self._chain, self._bits)
+                M = work(self._powers)
+                X, radius = rounded(M), sum(float(x.rad()) for x in M.entries())
+            if radius <= max(rtol * norm(X), atol) < math.inf:
+                return X.real.copy() if self.problem.real else X
+            if radius < math.inf and not np.isfinite(X).all():
+                break
+            self._bits, self._powers = 2 * self._bits, None
+        raise OutOfRange
+
+
+class _Powers:
+    """X(t) and the integral of X'' X''^H at one precision, both by repeated doubling."""
+
+    def __init__(self, flow: Flow, form: StandardForm, chain: Chain | None, bits: int) -> None:
+        problem = flow.problem
+        self._flow = flow
+        self._identity = identity = _balls(np.eye(len(problem.A)))
+        A = _exact_chain(chain, flow.discrete_time) if chain else _exact_matrix(form)
+        A = (_weighted(A, form) - identity * (problem.shift or 0)) / problem.unit
+        self._slope = A - identity if flow.discrete_time else A * flow.tick
+        self._squares = [A if flow.discrete_time else (self._slope * 2**flow.first).exp()]
+        bend = self._slope * self._slope
+        self._bend = bend * _adjoint(bend)
+        self._curvatures = [self.curvature(flow.first)]
+        self._products: dict[int, Any] = {}
+        self._room = CACHE_BYTES // (problem.A.size * (96 + bits // 4))
+
+    def _square(self, level: int) -> Any:
+        while len(self._squares) <= level - self._flow.first:
+            self._squares.append(self._squares[-1] * self._squares[-1])
+        return self._squares[level - self._flow.first]
+
+    def at(self, t: int) -> Any:
+        if t == 0:
+            return self._identity
+        X = self._products.pop(t) if t in self._products else self._multiply(t)
+        _keep(self._products, t, X, self._room)
+        return X
+
+    def _multiply(self, t: int) -> Any:
+        if fine := t % 2**self._flow.first:
+            return self.at(t - fine) * (self._slope * fine).exp()
+        last = t & -t
+        square = self._square(last.bit_length() - 1)
+        return square if t == last else self.at(t - last) * square
+
+    def curvature(self, level: int) -> Any:
+        """At least that integral over 2^level ticks, in the order of Hermitian matrices."""
+        first = self._flow.first
+        if level <= first:
+            return self._bend * (self._flow.squares.short_growth(level) ** 2 * 2.0**level)
+        while (below := first + len(self._curvatures) - 1) < level:
+            G, X = self._curvatures[-1], self._square(below)
+            self._curvatures.append(G + X * G * _adjoint(X))
+        return self._curvatures[level - first]
+
+
+def _exact_matrix(form: StandardForm) -> Any:
+    """E^-1 A."""
+    A, E, _ = form.stored or Stored(form.A)
+    return _balls(A) if E is None else _inverse(_balls(E)) * _balls(A)
+
+
+def _exact_chain(chain: Chain, discrete_time: bool) -> Any:
+    """Each row that does not leak gets its exact sum: by scaling, or from its diagonal entry."""
+    M = _balls(chain.rates + np.diag(chain.stays))
+    states = range(M.nrows())
+    for i in np.flatnonzero(chain.leaks == 0).tolist():
+        total = sum(M[i, j] for j in states if discrete_time or j != i)
+        if discrete_time:
+            for j in states:
+                M[i, j] /= total
+        else:
+            M[i, i] = -total
+    M = M.transpose() if chain.is_transposed else M
+    if chain.units is None:
+        return M
+    units = _balls(np.diag(chain.units))
+    return _inverse(units) * M * units
+
+
+def _weighted(M: Any, form: StandardForm) -> Any:
+    """F M F^-1, where F^H F is the weight to far more digits than a double has."""
+    if form.stored is None or (W := form.stored.W) is None or form.F is None:
+        return M
+    F, identity = _balls(form.F), _balls(np.eye(len(W)))
+    weight = (_balls(W) + _adjoint(_balls(W))) / 2
+    for _ in range(NEWTON_STEPS):
+        inverse = _inverse(F)
+        F = ((identity + _adjoint(inverse) * weight * inverse) * F / 2).mid()
+    return F * M * _inverse(F)
+
+
+def _balls(A: Array) -> Any:
+    """Real where A is, which makes products four times cheaper."""
+    return balls(A) if A.dtype.kind == "c" else balls(A).real
+
+
+def _inverse(M: Any) -> Any:
+    """Infinitely wide, which asks for more bits, where these are too few."""
+    return M.inv(nonstop=True)
+
+
+def _adjoint(M: Any) -> Any:
+    return (M.conjugate() if hasattr(M, "conjugate") else M).transpose()
+
+
+def _keep(cache: dict[int, Any], t: int, value: Any, room: int) -> None:
+    """Store the value, and drop the oldest if there are more than there is room for."""
+    cache[t] = value
+    if len(cache) > max(room, 16):
+        del cache[next(iter(cache))]

@@ -1,0 +1,1 @@
+"""The Kreiss constant: its objective, and a folder for each method."""

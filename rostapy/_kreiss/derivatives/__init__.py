@@ -1,0 +1,1 @@
+"""The gradient and the Hessian of K."""

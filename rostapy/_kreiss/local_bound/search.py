@@ -1,0 +1,255 @@
+"""A locally optimal lower bound on K, from solves alone.
+
+1. Probe ladders of points that descend from norm(B) toward the boundary. sigma changes no faster
+   than z, so once t / sigma is well below 1 on a rung, it is so on all lower ones. The ladders
+   thus find the system's time scales, and further ones start at frequencies of the same range.
+2. Project on the singular vectors seen, probe the small problem's peaks, and repeat.
+3. Climb by Newton's method from the highest probes.
+
+Whenever a point seems close to a pole in the unstable region, that pole is chased.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._linalg.types import EPS
+from ..._resolvent.sparse.pencil import SparsePencil
+from ..._resolvent.sparse.solves import Resolvent
+from ..._search.newton import SEARCH_ACCURACY, minimize
+from ..._search.objective import Sample
+from ..._search.run import (
+    CONVERGED,
+    NOWHERE,
+    OUT_OF_BUDGET,
+    ROUNDING,
+    UNSTABLE,
+    Event,
+    Outcome,
+    Run,
+)
+from ..._system.geometry import Geometry
+from .instability import Unstable, chase, check_exposed
+from .objective import SparseKreissProblem, Witness, pole
+from .projection import Projection, suggestions
+
+# The constants of the search are empirical. None of them bears on the truth of the bound.
+RUNG_RATIO = 6.0
+LEVELLED = 0.3  # t / sigma at which a ladder ends
+NOISY = 1e-4  # relative noise at which it ends too
+LOWEST_RUNG = 1e-20  # relative to the norm; a badly scaled matrix has time scales below eps
+TINY = 1e-305  # below this, 1 / t is about to overflow
+FREQUENCIES = 5  # on each side of the real axis
+ANGLES = 12  # round the unit circle
+SLANT = 0.15  # t over y for those
+RIDGES = 2  # that are followed from the highest of them
+ROUGH, SHARP = 2e-2, 5e-4  # accuracies of a probe
+FAINT = 2.0  # a peak below this can hide from rough probes among singular values near t
+MOST_ROUNDS = 10
+PEAKS_A_ROUND, POLES_A_ROUND = 4, 2
+PROMISING = 0.7  # fraction of the best value from which a predicted peak is probed
+VISITED = 0.03  # distance, in units of t, within which a probe is not repeated
+SAME_MODE = 1.0  # the same for a look at a stable eigenvalue
+RIVAL = 0.9  # fraction of the best value from which a probe is climbed from
+SAME_PEAK = 0.5  # distance, in units of t, within which two points are on one peak
+MOST_CLIMBS = 4
+ON_AXIS = 1e-6  # distance, in units of t, to which a climb can place a peak
+SUSPICIOUS = 0.3  # distance to a pole, in units of t, from which it is chased
+STATIONARY = 0.02  # gradient of log(t / sigma) above which a climb has been cut short
+
+
+@dataclass(frozen=True)
+class Probe:
+    z: complex
+    t: float
+    value: float
+    noise: float = 0.0
+    pole: complex = NOWHERE
+
+    def is_within(self, reach: float, z: complex) -> bool:
+        return abs(z - self.z) <= reach * self.t
+
+
+def kreiss_bound(
+    operator: Resolvent, geometry: Geometry, warm_start: complex | None, run: Run
+) -> Outcome:
+    """The best lower bound that the search finds within the run's budget."""
+    search = _Search(operator, geometry, warm_start, run)
+    try:
+        with np.errstate(all="ignore"):  # overflow is expected near a pole, and is tested for
+            run.attempt(search.solve)
+    except Unstable as found:
+        z = search.folded(found.eigenvalue)
+        message = f"unstable: the eigenvalue {z:.6g} is {geometry.locate(z)[0]:.3g} outside"
+        return Outcome(math.inf, z, math.inf, math.inf, UNSTABLE, message, certified=False)
+    return search.outcome()
+
+
+class _Search:
+    def __init__(
+        self, operator: Resolvent, geometry: Geometry, warm_start: complex | None, run: Run
+    ) -> None:
+        self.operator, self.geometry, self.run = operator, geometry, run
+        self.warm_start = warm_start
+        self.problem = SparseKreissProblem(operator, geometry, run.counts, self._count, self._watch)
+        self.projection = Projection(operator)
+        self.probes: list[Probe] = []
+        self.tops: list[Probe] = []  # where climbs began and ended
+        self.summit: Sample | None = None
+        self.suspicious = SUSPICIOUS
+        self.is_noise = False  # whether rounding leaves nothing of the solves
+
+    def solve(self) -> None:
+        if isinstance(self.operator.pencil, SparsePencil):
+            check_exposed(self.operator.pencil, self.geometry)
+        self.run.check()
+        self.is_noise = not self.problem.calibrate()
+        if self.is_noise:
+            return
+        if self.warm_start is not None:
+            self._climb(self._probe(self.warm_start))
+        self._survey()
+        self._follow_projection()
+        if self.problem.best.value < FAINT:
+            for probe in [each for each in self.probes if each.value > RIVAL][: 2 * MOST_ROUNDS]:
+                self._probe(probe.z, SHARP)
+            self._follow_projection()
+        self._climb_highest()
+
+    def _count(self) -> None:
+        self.run.check()
+        self.run.iters += 1
+
+    def _watch(self, z: complex, target: complex) -> None:
+        nearness = abs(z - target) / (self.geometry.locate(z)[0] or EPS)
+        if nearness < self.suspicious:
+            chase(self.operator, self.geometry, target, self.run)
+            # The flank of a high peak looks like a pole too: it is not chased again and again.
+            self.suspicious = nearness / 4 or self.suspicious
+
+    def folded(self, z: complex) -> complex:
+        """For real data, the point in the upper half-plane, and on the axis if next to it."""
+        if not self.operator.real:
+            return z
+        is_real = abs(z.imag) <= ON_AXIS * self.geometry.locate(z)[0] + EPS * abs(z)
+        return complex(z.real, 0.0 if is_real else abs(z.imag))
+
+    def _probe(self, z: complex, accuracy: float = ROUGH) -> Probe:
+        z = self.folded(z)
+        t = self.geometry.locate(z)[0]
+        found, noise = self.problem.probe(z, accuracy)
+        value = t / found.sigma / (1 + noise) if found.sigma and noise < 1 else 0.0
+        probe = Probe(z, t, value, noise, pole(z, found))
+        self.probes.append(probe)
+        if found.sigma:
+            self.projection.add(found.v)
+            self.projection.add(found.u)
+        self.run.record(Event("probe", "" if found.sigma else "singular", z, probe.value))
+        return probe
+
+    def _survey(self) -> None:
+        ends = [self._descend(y) for y in self.geometry.symmetry_axes]
+        probes = [self._probe(self.geometry.point(*at)) for at in self._off_axis(ends[0])]
+        for probe in sorted(probes, key=lambda each: -each.value)[:RIDGES]:
+            self._follow_ridge(probe)
+
+    def _off_axis(self, slowest: float) -> list[tuple[float, float]]:
+        """Points (t, y) at frequencies from the slowest time scale to the fastest."""
+        step, size = self.geometry.period / ANGLES, self.problem.size
+        highest = min(size, step) / 2
+        lowest = min(RUNG_RATIO * max(slowest, EPS * size), highest)
+        count = min(1 + int(math.log2(highest / lowest)), FREQUENCIES)
+        places = [(SLANT * y, y) for y in np.geomspace(highest, lowest, count).tolist()]
+        if step < math.inf:
+            places += [(SLANT * step, k * step) for k in range(1, ANGLES // 2)]
+        return places if self.operator.real else places + [(t, -y) for t, y in places]
+
+    def _descend(self, y: float) -> float:
+        """Probe toward the boundary at one frequency; return the t at which that ended."""
+        t = self.problem.size
+        while not self._is_last(self._probe(self.geometry.point(t, y))):
+            t /= RUNG_RATIO
+        return t
+
+    def _follow_ridge(self, probe: Probe) -> None:
+        """A ladder that steers for the nearest pole: a spectrum can be narrow and far up."""
+        t = probe.t
+        while True:
+            z = self.folded(self.geometry.point(t, self.geometry.locate(probe.pole)[1]))
+            if not any(other.is_within(SAME_PEAK, z) for other in self.probes):
+                probe = self._probe(z)
+            elif t < probe.t:
+                return
+            if self._is_last(probe):
+                return
+            t /= RUNG_RATIO
+
+    def _is_last(self, probe: Probe) -> bool:
+        least = max(LOWEST_RUNG * self.problem.size, self.geometry.origin * EPS / NOISY, TINY)
+        return probe.value < LEVELLED or probe.noise > NOISY or probe.t < least
+
+    def _follow_projection(self) -> None:
+        for _ in range(MOST_ROUNDS):
+            if not self.projection.has_grown:
+                return
+            self.run.check()
+            self.run.counts.eigenproblems += 1
+            hints = suggestions(
+                self.projection.matrix(), self.geometry, self.problem.size, real=self.operator.real
+            )
+            level = PROMISING * self.problem.best.value
+            self._probe_new([z for value, z in hints.peaks if value > level], PEAKS_A_ROUND)
+            self._probe_new(hints.unstable, POLES_A_ROUND)
+            self._probe_new(hints.outermost, POLES_A_ROUND, SAME_MODE)
+
+    def _probe_new(self, points: list[complex], most: int, reach: float = VISITED) -> None:
+        limit = len(self.probes) + most
+        for z in map(self.folded, points):
+            is_known = any(probe.is_within(reach, z) for probe in self.probes)
+            if len(self.probes) < limit and not is_known and self.geometry.locate(z)[0] > 0:
+                self._probe(z)
+
+    def _climb_highest(self) -> None:
+        limit = len(self.tops) + 2 * MOST_CLIMBS
+        for probe in sorted(self.probes, key=lambda each: -each.value):
+            level = max(RIVAL * self.problem.best.value, 1 + SEARCH_ACCURACY)
+            if len(self.tops) == limit or (self.summit and probe.value < level) or probe.value <= 1:
+                return
+            if not any(top.is_within(SAME_PEAK, probe.z) for top in self.tops):
+                self._climb(probe)
+
+    def _climb(self, probe: Probe) -> None:
+        problem = self.problem
+        found = minimize(problem, problem.sample(*problem.locate(probe.z), SEARCH_ACCURACY))
+        self.tops += [probe, Probe(found.z, found.t, problem.reported(found.value))]
+        summit = self.summit
+        is_better = summit is None or found.ceiling < summit.ceiling * (1 - SEARCH_ACCURACY)
+        if is_better:
+            self.summit = found
+            self.run.restarts += summit is not None
+        outcome = "best so far" if is_better else "no better"
+        self.run.record_point("minimizer", outcome, problem, found)
+
+    def outcome(self) -> Outcome:
+        best = self.problem.best
+        status, reason = self._status(best)
+        message = f"{reason}: {best.value:.12g} is a lower bound on K"
+        z = self.folded(best.z) if best.value > 1 else best.z
+        return Outcome(best.value, z, best.value, math.inf, status, message, certified=False)
+
+    def _status(self, best: Witness) -> tuple[int, str]:
+        summit, failure = self.summit, self.problem.failure
+        if self.run.stopped:
+            return OUT_OF_BUDGET, self.run.stopped
+        if self.is_noise:
+            return ROUNDING, "E and weight are too ill-conditioned for solves in double precision"
+        if failure is not None:
+            return ROUNDING, f"the solves broke down at z = {failure:.6g}, and K may be infinite"
+        if summit is None or best.value == 1:
+            return CONVERGED, "no peak above the limit at infinity was found"
+        if not math.hypot(summit.dt - 1, summit.dy) + summit.noise < STATIONARY:
+            return ROUNDING, "rounding stopped a climb that was still rising, and K may be infinite"
+        return CONVERGED, "converged to a local maximum"

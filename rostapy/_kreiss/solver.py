@@ -1,0 +1,242 @@
+"""From a matrix to its Kreiss constant: the special values, the starts, and the chosen search.
+
+K of a block diagonal matrix is the largest of its blocks'. Every block is searched locally
+before any is certified, so that each has only to be proved below the best value of all.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._linalg.basics import connected_sets
+from .._search.newton import SEARCH_ACCURACY
+from .._search.run import CONVERGED, UNSTABLE, Outcome, Run
+from .._search.search import Search
+from .._system.geometry import Geometry
+from .._system.numerical_range import Excursion, closer_look, first_look
+from .._system.stability import Kind, Stability, assume_no_growth, classify
+from .._system.standard_form import StandardForm
+from .boundary import boundary_limit
+from .bracket.lines import floor_of_line
+from .problem import BoundaryLimit, KreissProblem
+from .starts import Scan, scan
+
+AT_INFINITY = complex(math.inf)
+UNDECIDED = "rounding leaves stability in doubt, and the order is too large for exact arithmetic"
+
+
+@dataclass(frozen=True)
+class Method:
+    """`begin` makes the search of a block and finds its first minimizer, from a scan."""
+
+    begin: Callable[[KreissProblem, Run, Scan], Search]
+    splits: bool  # whether the blocks of a block diagonal matrix are searched one by one
+    tol: float
+    boundary_tol: float
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A value that K reaches, to a relative error of `noise`."""
+
+    K: float
+    z: complex
+    noise: float = 0.0
+
+
+@dataclass
+class Block:
+    """A diagonal block and what is known of it; `upper` bounds its K where no search does."""
+
+    problem: KreissProblem
+    excursion: Excursion
+    stability: Stability
+    search: Search | None = None
+    upper: float = math.inf
+
+    def peak(self) -> Peak:
+        problem, boundary = self.problem, self.problem.boundary
+        peak = Peak(1.0, AT_INFINITY)
+        if boundary and boundary.limit > 1:
+            z = problem.geometry.point(0.0, boundary.y)
+            z = complex(z.real) if boundary.y in problem.geometry.symmetry_axes else z
+            peak = Peak(boundary.limit, problem.external_point(z), boundary.noise)
+        best = self.search.best if self.search else None
+        is_unknown = peak.noise == math.inf
+        if best and best.sigma and (is_unknown or best.ceiling * peak.K * (1 + peak.noise) < 1):
+            return Peak(1 / best.value, problem.external(best), best.noise)
+        return peak
+
+    def bound(self) -> float:
+        if not self.stability.sure:
+            return math.inf
+        proved = self.problem.reported(self.search.floor()) if self.search else self.upper
+        return min(proved, self.stability.ceiling)
+
+
+def kreiss_constant(form: StandardForm, geometry: Geometry, method: Method, run: Run) -> Outcome:
+    """K of the form's matrix, with its bounds."""
+    solver = _Solver(form, geometry, method, run)
+    run.attempt(solver.solve)
+    return solver.outcome()
+
+
+class _Solver:
+    def __init__(self, form: StandardForm, geometry: Geometry, method: Method, run: Run) -> None:
+        self.form, self.geometry, self.method, self.run = form, geometry, method, run
+        self.blocks: list[Block] = []  # those that may have K > 1
+        self.is_surveyed = False
+
+    def solve(self) -> None:
+        for form in self._parts():
+            problem = KreissProblem(form.A, self.geometry, self.run.counts, form.uncertainty)
+            excursion = first_look(problem)
+            if excursion.omega > 0:
+                problem.omega = excursion.omega
+                stability = classify(form, problem)
+                if stability.chain and stability.assumes:
+                    change = form.magnified(stability.chain.change) / problem.unit
+                    known = problem.uncertainty
+                    problem.uncertainty = change if known is None else change + known
+                self.blocks.append(Block(problem, excursion, stability))
+        self.is_surveyed = True
+        if self._unbounded():
+            return
+        for block in self.blocks:
+            self._begin(block)
+        peak = self._peak()
+        for block in sorted(self.blocks, key=lambda block: -block.peak().K):
+            if block.search:
+                search, boundary = block.search, block.problem.boundary
+                search.least = min(search.least, 1 / peak.K)
+                # The looser tolerance is for the flat stretch, and only while that is the top.
+                if boundary and boundary.limit * (1 + self.method.boundary_tol) > peak.K:
+                    search.tol = self.method.boundary_tol
+                elif boundary:
+                    search.tol = min(search.tol, self.method.boundary_tol)
+                search.close()
+                peak = max(peak, block.peak(), key=lambda each: each.K)
+
+    def _parts(self) -> list[StandardForm]:
+        form = self.form
+        if not self.method.splits or form.A[0].all():
+            return [form]
+        matrices = form.A, form.uncertainty, *(form.stored or ())
+        linked = np.any([M != 0 for M in matrices if M is not None], axis=0)
+        return [form.part(members) for members in connected_sets(linked | linked.T)]
+
+    def _begin(self, block: Block) -> None:
+        """Settle a block whose K is 1 to rounding, and find the first minimizer of any other."""
+        problem = block.problem
+        if block.excursion.is_rounding and self._is_one(block):
+            return
+        boundary, ceiling = self._find_boundary(block), block.stability.ceiling
+        if boundary and ceiling * (1 + boundary.noise) <= boundary.limit * (
+            1 + self.method.tol / 100
+        ):
+            return
+        coarse = scan(problem)
+        if block.excursion.start is None and not _plainly_above_one(problem, coarse):
+            block.excursion = closer_look(problem)
+            problem.omega = min(problem.omega, block.excursion.omega)
+            if (problem.omega == 0 or block.excursion.is_rounding) and self._is_one(block):
+                return
+        coarse = replace(coarse, below_one=block.excursion.start)
+        block.search = self.method.begin(problem, self.run, coarse)
+
+    def _find_boundary(self, block: Block) -> BoundaryLimit | None:
+        if block.stability.modes and block.problem.boundary is None:
+            block.problem.boundary = boundary_limit(block.problem, block.stability.modes)
+        return block.problem.boundary
+
+    def _is_one(self, block: Block) -> bool:
+        """Bound K where omega is positive at most by rounding, and say if that settles it.
+
+        d(t) >= max(d(0), t - omega) does that for a strictly stable matrix. Modes on the boundary
+        must first be seen to stand orthogonal to the rest.
+        """
+        problem, stability = block.problem, block.stability
+        is_stable = stability.kind is Kind.STABLE
+        room = 1 + (self.method.tol if is_stable else self.method.boundary_tol) / 2
+        if problem.omega == 0 or stability.ceiling == 1:
+            upper = 1.0
+        elif boundary := self._find_boundary(block):
+            upper = (
+                boundary.limit * (1 + problem.omega * boundary.slope)
+                if boundary.is_orthogonal
+                else math.inf
+            )
+            upper = min(upper, stability.ceiling)
+            if boundary.is_orthogonal and upper > room:
+                block.stability = assume_no_growth(problem, stability)
+                upper = block.stability.ceiling
+        else:
+            y = problem.geometry.locate(stability.eigenvalue)[1]
+            floor = floor_of_line(problem, 0.0, y).floor
+            upper = 1 + problem.omega / floor if floor else math.inf
+        if upper <= room:
+            block.upper, problem.boundary = upper, None
+        return upper <= room
+
+    def _unbounded(self) -> Block | None:
+        """The block that makes K infinite, if there is one: the surest, then the most unstable."""
+        return max(
+            (block for block in self.blocks if block.stability.is_unbounded),
+            key=lambda b: (b.stability.sure, self.geometry.locate(_eigenvalue(b))[0]),
+            default=None,
+        )
+
+    def _peak(self) -> Peak:
+        peaks = [Peak(1.0, AT_INFINITY), *(block.peak() for block in self.blocks)]
+        return max(peaks, key=lambda peak: peak.K)
+
+    def outcome(self) -> Outcome:
+        if block := self._unbounded():
+            return infinite_outcome(block)
+        peak, error = self._peak(), self.form.norm_error
+        lower = max(peak.K / (1 + peak.noise + error), 1.0)
+        upper = max((block.bound() for block in self.blocks), default=1.0) * (1 + error)
+        on_boundary = any(block.stability.kind is Kind.BOUNDARY for block in self.blocks)
+        tol = self.method.boundary_tol if on_boundary else self.method.tol
+        outcome = self.run.conclude(
+            peak.K, peak.z, lower, upper if self.is_surveyed else math.inf, tol
+        )
+        assumed = dict.fromkeys(block.stability.assumes for block in self.blocks)
+        outcome = replace(outcome, assumes="; ".join(filter(None, assumed)))
+        if not all(block.stability.sure for block in self.blocks):
+            return replace(outcome, message=f"{outcome.message}; {UNDECIDED}")
+        if outcome.status == CONVERGED and on_boundary:
+            return replace(outcome, message=f"{outcome.message} (eigenvalues on the boundary)")
+        return outcome
+
+
+def _plainly_above_one(problem: KreissProblem, coarse: Scan) -> bool:
+    """Whether K > 1 is evident, so that the numerical radius need not be computed."""
+    if problem.boundary and problem.boundary.limit > 1 + 1e-6:
+        return True
+    return any(problem.sample(*at, SEARCH_ACCURACY).ceiling < 0.999 for at in coarse.starts[:1])
+
+
+def _eigenvalue(block: Block) -> complex:
+    return block.problem.external_point(block.stability.eigenvalue)
+
+
+def infinite_outcome(block: Block) -> Outcome:
+    z, stability = _eigenvalue(block), block.stability
+    distance = block.problem.geometry.locate(z)[0]
+    message = f"unstable: the eigenvalue {z:.6g} lies {distance:.3g} beyond the boundary"
+    if stability.kind is Kind.DEFECTIVE:
+        message = f"unstable: the eigenvalue {z:.6g} on the boundary is defective"
+    elif not distance > 0:
+        message = "unstable: an eigenvalue lies beyond the boundary by less than rounding"
+    if not stability.sure:
+        message = f"not certified: the eigenvalue {z:.6g} seems unstable, but {UNDECIDED}"
+        return Outcome(math.inf, z, 1.0, math.inf, UNSTABLE, message, certified=False)
+    message += stability.caution and f", but {stability.caution}"
+    return Outcome(
+        math.inf, z, math.inf, math.inf, UNSTABLE, message, True, warns=bool(stability.caution)
+    )

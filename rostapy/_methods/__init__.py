@@ -1,1 +1,0 @@
-"""The algorithms, written once against the interface of a problem."""

@@ -1,1 +1,0 @@
-"""What the Kreiss constant adds to the general methods."""

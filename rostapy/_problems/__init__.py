@@ -1,1 +1,0 @@
-"""The quantities, each as the least singular value over a family of lines or circles."""

@@ -1,0 +1,1 @@
+"""The resolvent protocol and its back ends."""

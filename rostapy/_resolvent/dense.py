@@ -1,0 +1,243 @@
+"""The smallest singular value of zI - A, at the cost that the accuracy asked for needs.
+
+Both back ends work with the inverse. An SVD of zI - A itself loses eps norm(A) / sigma, while LU
+on the original A respects its scaling. Each result carries an estimate of its own rounding
+error, and one that falls short is refined in extended precision.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from .._linalg.basics import generic_vector, norm, shifted, triangular_order
+from .._linalg.extended import GAIN, shifted_product
+from .._linalg.lanczos import (
+    Curvature,
+    Triplet,
+    curvature_from_solves,
+    curvature_from_svd,
+    smallest_triplet,
+)
+from .._linalg.lanczos_bound import bounded_triplet, compared_triplet
+from .._linalg.schur import Schur, solve_shifts
+from .._linalg.types import EPS, Array, Operator
+
+# Up to this order a full SVD is cheaper than the Python overhead of a Lanczos iteration.
+LARGEST_DENSE = 24
+# Power steps in a rough estimate. Where a peak is high, the gap is wide and these are plenty.
+ESTIMATE_STEPS = 2
+# Accuracy to which a point is compared with a level before anyone looks closer.
+SCREEN_ACCURACY = 1e-6
+# The curvature is of the order of the squared slope, and an SVD gives it only to eps.
+SMALL_SLOPE = 1e-6
+
+
+@dataclass(frozen=True)
+class Singular:
+    """A smallest singular value with its derivatives, as `lanczos` defines them."""
+
+    sigma: float
+    slope: complex
+    bend: float
+    twist: complex
+    noise: float  # estimate of the relative error in sigma
+    u: Array
+    v: Array
+
+
+def exactly_singular(n: int) -> Singular:
+    return Singular(0.0, 0j, 0.0, 0j, 1.0, generic_vector(n), generic_vector(n))
+
+
+class DenseResolvent:
+    """One LU factorization a point."""
+
+    def __init__(self, A: Array) -> None:
+        self.A = A
+        self.size = norm(A)
+        # In another order, pivoting would mix the rows of a triangular matrix and lose digits.
+        self._order = triangular_order(A)
+        self._back = np.argsort(self._order)
+        is_ordered = (np.diff(self._order) > 0).all()
+        self._ordered = A if is_ordered else A[np.ix_(self._order, self._order)]
+
+    def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
+        """`guess` is u at a point nearby. It saves time, but may lead to a larger singular value.
+
+        Without a guess, or at full accuracy, none is overlooked and `noise` bounds the error of
+        the iteration. Other values are good for steering a search, and as upper bounds on sigma.
+        """
+        n, order, back = len(self.A), self._order, self._back
+        lu, pivots, info = lapack.zgetrf(shifted(self._ordered, z), overwrite_a=True)
+        if info:
+            return exactly_singular(n)
+
+        def solve(x: Array) -> Array:
+            return np.asarray(lapack.zgetrs(lu, pivots, x[order])[0][back])
+
+        def solve_adjoint(x: Array) -> Array:
+            return np.asarray(lapack.zgetrs(lu, pivots, x[order], trans=2)[0][back])
+
+        curvature = None
+        with np.errstate(over="ignore", invalid="ignore"):
+            if n <= LARGEST_DENSE:
+                triplet, curvature = _from_inverse(lapack.zgetri(lu, pivots)[0][back][:, back])
+            else:
+                triplet = _by_lanczos(solve, solve_adjoint, n, accuracy, guess)
+        if triplet.sigma == 0:
+            return exactly_singular(n)
+        rounding = EPS * (self.size + abs(z))
+        image = None
+        if rounding > accuracy * triplet.sigma:
+            # Solves give the small entries of u and v their own digits, which scaled input needs.
+            with np.errstate(all="ignore"):
+                u = _unit(solve_adjoint(_unit(solve(triplet.u))))
+                v = _unit(solve(u))
+                if not norm(v) < math.inf:
+                    return exactly_singular(n)
+                triplet, image = replace(triplet, u=u, v=v), shifted_product(self.A, z, v)
+                rounding = EPS * float(abs(u) @ (abs(self.A) @ abs(v) + abs(z) * abs(v)))
+                # Pivoting can do more harm than that. A step of refinement shows how much.
+                rounding = max(triplet.sigma * norm(solve(triplet.sigma * u - image)), rounding)
+            if abs(np.vdot(u, v)) < SMALL_SLOPE:
+                curvature = None
+        curvature = curvature or curvature_from_solves(solve, solve_adjoint, triplet)
+        return self._finish(triplet, curvature, rounding, image)
+
+    def _finish(
+        self, triplet: Triplet, curvature: Curvature, rounding: float, image: Array | None
+    ) -> Singular:
+        """`rounding` is the first-order estimate of the absolute error in sigma.
+
+        `image` is (zI - A) v in extended precision. Re u^H (zI - A) v is stationary at the singular
+        vectors, so it gives a sigma that their errors enter only squared.
+        """
+        sigma, u, v = triplet.sigma, triplet.u, triplet.v
+        noise = rounding / sigma if rounding < math.inf else math.inf
+        if image is not None:
+            better = float(np.vdot(u, image).real) / (norm(u) * norm(v))
+            first_order = max(noise, abs(better / sigma - 1))
+            noise = 4 * first_order * first_order + GAIN * first_order
+            sigma, noise = (better, noise) if noise < first_order else (sigma, first_order)
+        noise += triplet.error + (8 + 2 * math.sqrt(len(u))) * EPS
+        return Singular(sigma, complex(np.vdot(u, v)), *curvature, noise, u, v)
+
+    def estimates(self, points: Array) -> Array:
+        """Rough values at many points, to choose starts by."""
+        n = len(self.A)
+        try:
+            R = np.linalg.inv(points[:, None, None] * np.eye(n) - self._ordered)
+            return np.asarray(1 / np.linalg.svd(R, compute_uv=False)[:, 0])
+        except np.linalg.LinAlgError:
+            return np.array([self.singular(z, 1.0).sigma for z in points])
+
+    def screen(self, points: Array, level: float) -> Array:
+        """Values at many points, each on the right side of `level`, and rough far above it."""
+        return self.estimates(points)
+
+
+def _unit(vector: Array) -> Array:
+    return vector / norm(vector)
+
+
+def _by_lanczos(
+    solve: Operator, solve_adjoint: Operator, n: int, accuracy: float, guess: Array | None
+) -> Triplet:
+    if guess is None or accuracy <= EPS:
+        return bounded_triplet(solve, solve_adjoint, n, accuracy)
+    return smallest_triplet(solve, solve_adjoint, guess, accuracy)
+
+
+def _from_inverse(R: Array) -> tuple[Triplet, Curvature]:
+    if not norm(R) < math.inf:
+        return Triplet(0.0, R[0], R[0]), (0.0, 0j)
+    V, s, U_adjoint, _ = lapack.zgesvd(R, overwrite_a=True)
+    overlaps = U_adjoint @ V
+    return Triplet(1 / float(s[0]), U_adjoint[0].conj(), V[:, 0]), curvature_from_svd(
+        complex(overlaps[0, 0]), overlaps[0, 1:], overlaps[1:, 0], s[1:] / s[0]
+    )
+
+
+class SchurResolvent(DenseResolvent):
+    """Two triangular solves a Lanczos step, and LU where the Schur form is too inaccurate."""
+
+    def __init__(self, A: Array, schur: Schur) -> None:
+        super().__init__(A)
+        self._schur = schur
+        self._left = schur.left
+        self._work = np.asfortranarray(-schur.T)
+        self._rounding = EPS * norm(schur.T)
+
+    def _solves(self, z: complex) -> tuple[Operator, Operator]:
+        """In Schur coordinates where those are unitary, and otherwise in the original ones."""
+        work, left, right = self._work, self._left, self._schur.right
+        np.fill_diagonal(work, z - self._schur.T.diagonal())
+        if self._schur.scaling is None:
+            return lambda x: blas.ztrsv(work, x), lambda x: blas.ztrsv(work, x, trans=2)
+        return (
+            lambda x: right @ blas.ztrsv(work, left @ x),
+            lambda x: (blas.ztrsv(work, (x.conj() @ right).conj(), trans=2).conj() @ left).conj(),
+        )
+
+    def _triplet(self, z: complex, accuracy: float, guess: Array | None) -> tuple[Triplet, float]:
+        """The triplet in the coordinates of `_solves`, and the rounding in its sigma."""
+        if guess is not None and self._schur.scaling is None:
+            guess = self._left @ guess
+        with np.errstate(over="ignore", invalid="ignore"):
+            triplet = _by_lanczos(*self._solves(z), len(self.A), accuracy, guess)
+        return triplet, self._absolute_rounding(z, triplet)
+
+    def _absolute_rounding(self, z: complex, triplet: Triplet) -> float:
+        d = self._schur.scaling
+        gain = 1.0 if d is None else norm(d * triplet.u) * norm(triplet.v / d)
+        return gain * (self._rounding + EPS * abs(z))
+
+    def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
+        triplet, rounding = self._triplet(z, accuracy, guess)
+        if not rounding < math.sqrt(accuracy) / 2 * triplet.sigma:
+            return super().singular(z, accuracy, guess)
+        curvature = curvature_from_solves(*self._solves(z), triplet)
+        if self._schur.scaling is None:
+            Q = self._schur.right
+            triplet = Triplet(triplet.sigma, Q @ triplet.u, Q @ triplet.v, triplet.error)
+        is_rough = rounding > accuracy * triplet.sigma
+        image = shifted_product(self.A, z, triplet.v) if is_rough else None
+        return self._finish(triplet, curvature, rounding, image)
+
+    def floor(self, z: complex, accuracy: float) -> float:
+        """sigma alone, less the bound on the iteration's error and the estimated rounding."""
+        triplet, rounding = self._triplet(z, accuracy, None)
+        return triplet.sigma * (1 - triplet.error) - rounding
+
+    def estimates(self, points: Array) -> Array:
+        T, right = self._schur.T, self._schur.right
+        flipped = T.conj().T[::-1, ::-1].copy()
+        unitary = self._schur.scaling is None
+        X = np.repeat(generic_vector(len(T))[:, None], len(points), axis=1)
+        with np.errstate(all="ignore"):
+            for _ in range(ESTIMATE_STEPS):
+                X = solve_shifts(T, points, X if unitary else self._left @ X)
+                X = X if unitary else right @ X
+                X /= abs(X).max(axis=0)
+                X /= np.linalg.norm(X, axis=0)
+                X = X if unitary else right.conj().T @ X
+                X = solve_shifts(flipped, points.conj(), X[::-1])[::-1]
+                X = X if unitary else self._left.conj().T @ X
+                sizes = np.linalg.norm(X, axis=0)
+                X /= sizes
+            return np.asarray(np.nan_to_num(1 / sizes, posinf=np.inf))
+
+    def screen(self, points: Array, level: float) -> Array:
+        values = np.empty(len(points))
+        for index, z in enumerate(points):
+            with np.errstate(over="ignore", invalid="ignore"):
+                triplet = compared_triplet(*self._solves(z), len(self.A), SCREEN_ACCURACY, level)
+            sigma, rounding = triplet.sigma, self._absolute_rounding(z, triplet)
+            if not rounding < min(math.sqrt(SCREEN_ACCURACY) * sigma, abs(sigma - level)):
+                sigma = super().singular(z, EPS).sigma
+            values[index] = sigma
+        return values

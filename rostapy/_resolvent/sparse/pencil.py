@@ -1,0 +1,149 @@
+"""The pencil zE - A, known by its entries or only by the user's solver for it."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError, InputTypeError
+from ..._linalg.extended import two_sum
+from ..._linalg.types import EPS, Array, Operator
+from .extended import SparseProduct, scalar_product, split
+from .factors import Solves, diagonal, solves_of, sparse_lu
+
+# Factors with fewer entries a row than this have no dense blocks, and SuperLU's search for them
+# takes more than half of its time and memory.
+THIN_FILL = 16
+NO_BLOCKS = {"panel_size": 1, "relax": 1}
+
+
+class Pencil(ABC):
+    """A source of solves with zE - A. None stands for E = I."""
+
+    def __init__(self, n: int, E: Any) -> None:
+        self.n, self.E = n, E
+
+    @abstractmethod
+    def factor(self, z: complex) -> Solves | None:
+        """None where zE - A is singular. The solves are good until the next call."""
+
+
+class SparsePencil(Pencil):
+    """One sparse LU factorization a point."""
+
+    def __init__(self, A: Any, E: Any) -> None:
+        super().__init__(A.shape[0], E)
+        self.A = A
+        self._mass = diagonal(np.ones(self.n)) if E is None else E
+        self._tuning: dict[str, int] = {}
+
+    @property
+    def scale(self) -> float:
+        """A first guess at the size of the eigenvalues."""
+        return float(abs(self.A).max()) / float(abs(self._mass).max())
+
+    def factor(self, z: complex) -> Solves | None:
+        lu = sparse_lu(z * self._mass - self.A, **self._tuning)
+        if lu is None:
+            return None
+        self._tuning = NO_BLOCKS if lu.nnz < THIN_FILL * self.n else {}
+        return solves_of(lu)
+
+    @cached_property
+    def _products(self) -> tuple[SparseProduct, SparseProduct]:
+        return SparseProduct(self.A), SparseProduct(self._mass)
+
+    @property
+    def _magnitudes(self) -> tuple[Any, Any]:
+        A, E = self._products
+        return A.magnitudes, E.magnitudes
+
+    def perturbation(self, z: complex, left: Array, right: Array) -> float:
+        """How far a unit in the last place of each entry can move left^H (zE - A) right."""
+        (A, E), x = self._magnitudes, abs(right)
+        return EPS * float(abs(left) @ (A @ x + abs(z) * (E @ x)))
+
+    def residual(self, z: complex, x: Array, start: Array) -> tuple[Array, Array]:
+        """E start - (zE - A) x in extended precision, and the error in each of its entries."""
+        (A, E), parts = self._products, split(x)
+        high, low = scalar_product(z, parts)
+        rest, lost = two_sum(start, -high)
+        small = lost - low
+        if self.E is not None:
+            rest, remainder = E.times(split(rest))
+            small = remainder + self.E @ small
+        high, low = A.times(parts)
+        residual, sizes = (high + rest) + (low + small), abs(x)
+        error = A.rounding(sizes) + E.rounding(abs(start) + 2 * abs(z) * sizes)
+        return residual, error + EPS * abs(residual)
+
+    def exposed_eigenvalues(self) -> Array:
+        """Those that a permutation to block triangular form leaves alone on the diagonal."""
+        from scipy.sparse.csgraph import connected_components
+
+        labels = connected_components(sum(self._magnitudes), connection="strong")[1]
+        alone = np.bincount(labels)[labels] == 1
+        return np.asarray(self.A.diagonal()[alone] / self._mass.diagonal()[alone], complex)
+
+
+class CallbackPencil(Pencil):
+    """The user's function from z to its solves, held to its contract."""
+
+    def __init__(self, solver: Callable[[complex], Any], n: int, E: Any) -> None:
+        super().__init__(n, E)
+        self._solver = solver
+
+    def factor(self, z: complex) -> Solves | None:
+        given = _unless_singular(lambda: (self._solver(z),))
+        if given is None:
+            return None
+        (solves,) = given
+        if callable(getattr(solves, "solve", None)) and not isinstance(solves, tuple):
+            solves = solves_of(solves)
+        if not (
+            isinstance(solves, tuple | list) and len(solves) == 2 and all(map(callable, solves))
+        ):
+            raise InputTypeError(
+                "badSolver",
+                "the shifted solver A(z) must return two functions, (solve, solve_adjoint), or "
+                f"the result of scipy.sparse.linalg.splu, not {type(solves).__name__}",
+            )
+        return Solves(self._checked(solves[0], "solve"), self._checked(solves[1], "solve_adjoint"))
+
+    def _checked(self, function: Operator, name: str) -> Operator:
+        def solve(b: Array) -> Array:
+            # Both copies are needed: a solver may overwrite b, and reuse the array it returns.
+            given = _unless_singular(lambda: (function(np.array(b, complex)),))
+            if given is None:
+                return np.full(self.n, complex(math.nan))
+            (x,) = given
+            if not (isinstance(x, np.ndarray) and x.shape in ((self.n,), (self.n, 1))):
+                found = f"shape {x.shape}" if isinstance(x, np.ndarray) else type(x).__name__
+                raise InputError(
+                    "badSolver",
+                    f"{name} must return one array of length {self.n}, the order, not {found}",
+                )
+            if x.dtype != complex:
+                raise InputError(
+                    "badSolver",
+                    f"{name} must return complex128 entries, not {x.dtype}: z and the right-hand "
+                    "side are complex, also for real A",
+                )
+            return np.array(x).ravel()
+
+        return solve
+
+
+def _unless_singular(call: Callable[[], tuple[Any]]) -> tuple[Any] | None:
+    """None if the call reports a singular matrix in the way that NumPy or SuperLU does."""
+    try:
+        return call()
+    except (np.linalg.LinAlgError, RuntimeError) as error:
+        if "singular" not in str(error).lower():
+            raise
+        return None

@@ -1,0 +1,1 @@
+"""What all searches share: the objective, local minimization, and the budget of a run."""

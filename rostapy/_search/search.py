@@ -1,0 +1,58 @@
+"""What every global method keeps: the best point so far, and the bound that it has proved."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+
+from .newton import SEARCH_ACCURACY, minimize
+from .objective import Problem, Sample
+from .run import Run
+
+# No bound is sought that is closer than this many times the rounding in the best value.
+NOISE_MARGIN = 10.0
+# Nor closer than this: the chord bounds are themselves rounded.
+LEAST_TOL = 1e-14
+
+
+class Search(ABC):
+    """The global minimization of one problem to the relative tolerance `tol`."""
+
+    def __init__(self, problem: Problem, run: Run, tol: float) -> None:
+        self.problem = problem
+        self.run = run
+        self.tol = tol
+        self.best: Sample | None = None
+        self.least = math.inf  # the lowest value met, here or in a rival problem
+
+    @abstractmethod
+    def close(self) -> None:
+        """Work until `floor` is within the tolerance of `least`, or cannot be raised."""
+
+    @abstractmethod
+    def floor(self) -> float:
+        """The lower bound on the objective that has been proved so far."""
+
+    @property
+    def working_tol(self) -> float:
+        noise = self.best.noise if self.best and self.best.value <= self.least else 0.0
+        return min(max(self.tol, NOISE_MARGIN * noise, LEAST_TOL), 1.0)
+
+    def start_at(self, t: float, y: float) -> Sample:
+        return self.descend(self.problem.sample(t, y, SEARCH_ACCURACY), is_restart=False)
+
+    def descend(self, start: Sample, *, is_restart: bool = True) -> Sample:
+        """Minimize locally from a sample, and keep the result if it is the best."""
+        found = minimize(self.problem, start)
+        is_better = found.value < self.least * (1 - SEARCH_ACCURACY)
+        self.offer(found)
+        self.least = min(self.least, start.value)
+        self.run.restarts += is_restart and is_better
+        outcome = "best so far" if is_better else "no better"
+        self.run.record_point("minimizer", outcome, self.problem, found)
+        return found
+
+    def offer(self, sample: Sample) -> None:
+        self.least = min(self.least, sample.value)
+        if self.best is None or sample.ceiling < self.best.ceiling:
+            self.best = sample

@@ -1,0 +1,1 @@
+"""A linear system: its time domain, its standard form, and its stability."""

@@ -1,0 +1,140 @@
+"""How far the numerical range of A leaves the stable region.
+
+That distance, omega, is the numerical abscissa, or the numerical radius less 1. K = 1 exactly
+when omega <= 0. Otherwise d(t) >= t - omega bounds the far tail, and the vector at which the
+range leaves the region gives a point where the objective is below 1.
+"""
+
+from __future__ import annotations
+
+import cmath
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from .._kreiss.problem import KreissProblem
+from .._linalg.axis import axis_spectra
+from .._linalg.basics import is_positive_definite, norm, shifted
+from .._linalg.types import EPS, Array
+from .geometry import two_by_two
+
+# Units in the last place by which an entry, or a computed eigenvalue, may be off.
+ULPS = 8.0
+# Generous on purpose: a false crossing costs one Hermitian eigenproblem.
+CIRCLE_TOLERANCE = 1e-6
+MOST_LEVELS = 30
+
+
+@dataclass(frozen=True)
+class Excursion:
+    """An upper bound on omega, and where known, a point (t, y) with objective below 1."""
+
+    omega: float
+    start: tuple[float, float] | None = None
+    is_rounding: bool = False  # omega may be 0: it is positive at most by rounding
+
+
+def first_look(problem: KreissProblem) -> Excursion:
+    """What one Hermitian eigenproblem shows: omega itself, or in discrete time norm(A) - 1."""
+    A = problem.A
+    if problem.geometry.origin:
+        scale = max(float(abs(A).max()), 1.0)
+        stretch = math.sqrt(max(top_eigenpair((A / scale).conj().T @ (A / scale))[0], 0)) * scale
+        return _bounded(problem, stretch - 1, None)
+    H = (A + A.conj().T) / 2
+    if problem.uncertainty is None and not H.any():
+        return Excursion(0.0)
+    omega, v = top_eigenpair(H)
+    if omega <= _rounding(problem):
+        # Entry by entry, the sign of omega can be plain far below the rounding of the norm.
+        slack = ULPS * EPS * abs(H).sum(axis=1)
+        if problem.uncertainty is not None:
+            slack = slack + (problem.uncertainty + problem.uncertainty.T).sum(axis=1)
+        if is_positive_definite(-H - np.diag(slack)):
+            return Excursion(0.0)
+    return _bounded(problem, omega, v)
+
+
+def is_nearly_dissipative(problem: KreissProblem) -> bool:
+    """Whether a change in the last digits of A can keep every state from growing.
+
+    In discrete time that change is a scaling. In continuous time the rounding of a fast part may
+    exceed the whole growth of a slow one, so each row is allowed only its own.
+    """
+    A, uncertainty = problem.A, problem.uncertainty
+    if uncertainty is not None and norm(uncertainty) > ULPS**2 * EPS * problem.size:
+        return False
+    if problem.geometry.origin:
+        return first_look(problem).omega <= 2 * _rounding(problem)
+    sizes = ULPS * EPS * abs(A) + (0.0 if uncertainty is None else uncertainty)
+    slack = (sizes + sizes.T).sum(axis=1)
+    used = np.ix_(slack > 0, slack > 0)
+    return not slack.any() or is_positive_definite((np.diag(slack) - A - A.conj().T)[used])
+
+
+def closer_look(problem: KreissProblem) -> Excursion:
+    """The numerical radius, as far as it takes to tell on which side of 1 it is."""
+    if not problem.geometry.origin:
+        return first_look(problem)
+    A, rounding = problem.A, _rounding(problem)
+    angles = np.array([cmath.phase(max(problem.eigenvalues, key=abs))])
+    radius = -math.inf
+    for _ in range(MOST_LEVELS):
+        reach, v = max((_support(A, angle) for angle in angles), key=lambda pair: pair[0])
+        if reach > 1 + 2 * rounding:
+            return Excursion(problem.omega, _start(problem, v))
+        if reach <= radius + rounding / 2:
+            break
+        radius = reach
+        level = (1 + radius) / 2 if radius < 1 - 4 * rounding else max(radius, 1) + rounding
+        pencil = functools.partial(_support_pencil, A, level)
+        problem.counts.eigenproblems += 1
+        found = axis_spectra([pencil], [float(angles[0])])[0].near_axis(CIRCLE_TOLERANCE)
+        if not len(found):
+            break
+        angles = (found + np.append(found[1:], found[0] + 2 * math.pi)) / 2
+    else:
+        return Excursion(problem.omega)
+    return Excursion(max(level - 1, 0.0), is_rounding=level > 1)
+
+
+def _support_pencil(A: Array, level: float) -> tuple[Array, Array]:
+    """The level is crossed where (A - 2 level lambda + lambda^2 A^H) v = 0 with |lambda| = 1."""
+    n = len(A)
+    return two_by_two(n, A, 0.0, 0.0, 1.0), two_by_two(n, 2 * level, -A.conj().T, 1.0, 0.0)
+
+
+def _rounding(problem: KreissProblem) -> float:
+    inherited = 0.0 if problem.uncertainty is None else norm(problem.uncertainty)
+    return ULPS * EPS * problem.size + inherited
+
+
+def _bounded(problem: KreissProblem, omega: float, v: Array | None) -> Excursion:
+    rounding = _rounding(problem)
+    if omega <= rounding:
+        return Excursion(max(omega + rounding, 0.0), is_rounding=omega > -rounding)
+    return Excursion(omega + rounding, None if v is None else _start(problem, v))
+
+
+def top_eigenpair(H: Array) -> tuple[float, Array]:
+    last = len(H) - 1
+    values, vectors = scipy.linalg.eigh(H, subset_by_index=(last, last), check_finite=False)
+    if not len(values):  # LAPACK's bisection can fail on a tight cluster
+        values, vectors = np.linalg.eigh(H)
+    return float(values[-1]), vectors[:, -1]
+
+
+def _support(A: Array, angle: float) -> tuple[float, Array]:
+    """How far the numerical range reaches in one direction, and the vector that does it."""
+    turned = cmath.rect(0.5, -angle) * A
+    return top_eigenpair(turned + turned.conj().T)
+
+
+def _start(problem: KreissProblem, v: Array) -> tuple[float, float] | None:
+    """Where |(zI - A) v| / t is least: its square is 1 - 2 omega / t + |(b - A) v|^2 / t^2."""
+    omega, y = problem.geometry.locate(complex(np.vdot(v, problem.A @ v)))
+    residual = norm(shifted(problem.A, problem.geometry.point(0, y)) @ v)
+    return (residual * (residual / omega), y) if omega > 0 else None
