@@ -15,7 +15,6 @@ if _typing.TYPE_CHECKING:
     from . import gallery
     from ._crossvalidation import crossValidate
     from ._files import loadMatrix
-    from ._plotting import plotKreiss
     from ._toolbox.kreiss_bound import kreissConstantBound, kreissConstantBoundOptions
     from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
     from ._toolbox.kreiss_derivatives import (
@@ -24,6 +23,7 @@ if _typing.TYPE_CHECKING:
     )
     from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
     from ._toolbox.level_set_test import levelSetTest, levelSetTestOptions
+    from ._toolbox.plot_kreiss import plotKreiss
     from ._toolbox.spec_val_set import specValSet, specValSetOptions
     from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
     from ._toolbox.uncontrollability import (
@@ -69,7 +69,7 @@ _HOMES = {
     "kreissConstantSweep": "_toolbox.kreiss_sweep",
     "levelSetTest": "_toolbox.level_set_test",
     "loadMatrix": "_files",
-    "plotKreiss": "_plotting",
+    "plotKreiss": "_toolbox.plot_kreiss",
     "specValSet": "_toolbox.spec_val_set",
     "transientGrowth": "_toolbox.transient_growth",
 }

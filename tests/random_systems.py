@@ -5,8 +5,22 @@ import scipy.optimize
 from hypothesis import settings
 from hypothesis import strategies as st
 
+from rostapy._kreiss.problem import KreissProblem
+from rostapy._linalg.types import Counts
+from rostapy._system.geometry import geometry_of
+from rostapy._system.standard_form import standard_form
+from rostapy._system.system import System
+
 QUICK = settings(derandomize=True, deadline=None, database=None, max_examples=25)
 SEEDS = st.integers(0, 2**32 - 1)
+
+
+def form_of(A, discrete=False, E=None, W=None):
+    return standard_form(System(A, geometry_of(discrete), E, W))
+
+
+def problem_of(A, discrete=False):
+    return KreissProblem.of(form_of(A, discrete), Counts())
 
 
 def gaussian(rng, shape, is_complex):

@@ -2,6 +2,7 @@
 
 import ast
 import configparser
+import graphlib
 import inspect
 import subprocess
 import sys
@@ -19,38 +20,53 @@ LAYERS = [
     "_cli",
     "__init__",
     "_crossvalidation",
-    "_plotting",
     "_files",
     "gallery",
     "_toolbox",
-    "_methods",
+    "_plotting",
+    "_growth",
+    "_value_sets",
+    "_uncontrollability",
+    "_kreiss",
     "_levelsets",
-    "_problems",
+    "_search",
+    "_resolvent",
+    "_system",
     "_linalg",
+    "_parallel",
     "_options",
     "_struct",
     "_errors",
 ]
-# The option `plotting` is the one way up, by an import inside the function that handles it.
-EXCEPTIONS = {("_toolbox", "_plotting")}
 
 
-def imported_layers(path):
-    package = path.relative_to(PACKAGE).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom) and node.level:
-            base = [*package[: len(package) + 1 - node.level], *filter(None, [node.module])]
-            for alias in node.names:
-                layer = (base or [alias.name])[0].partition(".")[0]
-                yield (layer if layer in LAYERS else "__init__"), node.col_offset > 0
+def imports():
+    """For each module, as a tuple of names, the modules that it imports at any depth."""
+    paths = {
+        tuple(path.relative_to(PACKAGE).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    for module, path in paths.items():
+        found = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = (*module[: -node.level], *filter(None, (node.module or "").split(".")))
+                for alias in node.names:
+                    named = (*base, alias.name)
+                    choices = named, (*named, "__init__"), base, (*base, "__init__")
+                    found.add(next(each for each in choices if each in paths))
+        yield module, found
 
 
 def test_imports_point_one_way():
-    for path in PACKAGE.rglob("*.py"):
-        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for other, is_late in imported_layers(path):
-            is_allowed = is_late and (own, other) in EXCEPTIONS
-            assert is_allowed or LAYERS.index(other) >= LAYERS.index(own), f"{path} -> {other}"
+    for module, others in imports():
+        for other in others:
+            assert LAYERS.index(other[0]) >= LAYERS.index(module[0]), f"{module} -> {other}"
+
+
+def test_no_modules_import_each_other():
+    graph = dict(imports())
+    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(graph)
 
 
 def test_the_public_surface_is_what_was_promised():

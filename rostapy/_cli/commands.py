@@ -31,7 +31,7 @@ def kreiss(inputs: Inputs) -> Result:
         def draw() -> Any:
             from .._plotting import draw_result
 
-            return draw_result(form, settings, K, z, info)
+            return draw_result(form, K, z, info)
 
     result = _bounded({"K": K, "z": z}, info)
     n, flow = A.shape[0], _flow(settings)

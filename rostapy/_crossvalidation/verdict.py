@@ -77,7 +77,7 @@ def _objective(call: Call, python: Struct) -> Objective:
         return Uncontrollability(given["A"], given["B"])
     if call.name == "specValSet":
         return ValueSet(given, settings.discrete_time)
-    A = checked_system(given["A"], settings).A
+    A = checked_system(given["A"], settings).matrix
     if call.name == "transientGrowth":
         return Growth(A, settings.discrete_time, python.info)
     return Kreiss(A, settings.discrete_time)
@@ -132,7 +132,9 @@ def _judge_points(call: Call, python: Struct, octave: Struct, tolerance: float) 
     if bool(len(theirs)) != bool(len(python.points)):
         caveat = "both can be right only if eta is too large for a pair to fit in the level set"
         return Verdict(False, 1.0, tolerance, f"{counts}; {caveat}")
-    objective = Kreiss(checked_system(given["A"], call.settings).A, call.settings.discrete_time)
+    objective = Kreiss(
+        checked_system(given["A"], call.settings).matrix, call.settings.discrete_time
+    )
     excess, side = 0.0, ""
     for owner, points in (("Python", python.points), ("Octave", theirs)):
         for z in map(complex, points):

@@ -204,4 +204,4 @@ class Curve:
     def _rate(self, t: int) -> float:
         """f' / f, in any fixed unit of time."""
         u = np.linalg.svd(self.matrix(t))[0][:, 0]
-        return float(np.vdot(u, self.flow.problem.A @ u).real)
+        return float(np.vdot(u, self.flow.form.A @ u).real)

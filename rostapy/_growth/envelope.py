@@ -114,7 +114,7 @@ class Envelope:
 
     def _group(self, exponent: complex, chosen: Array) -> _Group:
         flow = self.flow
-        S, X, Y = split_off(flow.problem.schur, chosen)
+        S, X, Y = split_off(flow.form.schur, chosen)
         basis, right = scipy.linalg.rq(Y, mode="economic", check_finite=False)
         left, weight = np.linalg.qr(X @ basis)
         if len(S) == 1:
@@ -169,8 +169,8 @@ class Envelope:
 
 def _by_frequency(flow: Flow) -> list[tuple[complex, Array]]:
     """The groups, each as the exponent of its slowest mode and a mask of its members."""
-    exponents = flow.exponents(flow.problem.eigenvalues)
-    reach = LARGEST_BEAT * abs(exponents.real) + SAME_FREQUENCY * flow.problem.size * flow.tick
+    exponents = flow.exponents(flow.form.eigenvalues)
+    reach = LARGEST_BEAT * abs(exponents.real) + SAME_FREQUENCY * flow.form.size * flow.tick
     free, groups = np.ones(len(exponents), bool), []
     for k in np.argsort(-exponents.real, kind="stable"):
         if free[k]:

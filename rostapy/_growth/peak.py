@@ -13,14 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._kreiss.problem import KreissProblem
-from .._kreiss.solver import Block
 from .._linalg.types import Array
-from .._search.run import NOWHERE, ROUNDING, Outcome, Run
-from .._system.geometry import Geometry
-from .._system.numerical_range import first_look
-from .._system.stability import Kind, Stability, classify
+from .._search.run import ROUNDING, Outcome, Run
 from .._system.standard_form import StandardForm
+from .._system.survey import Survey, survey
 from .flows.chain import ChainFlow
 from .flows.flow import Flow
 from .flows.precise import OutOfRange, PreciseFlow
@@ -51,17 +47,11 @@ class Growth:
 
 
 def transient_growth(
-    form: StandardForm, geometry: Geometry, run: Run, tol: float, boundary_tol: float, points: int
+    form: StandardForm, run: Run, tol: float, boundary_tol: float, points: int
 ) -> Growth:
     """The peak with its bounds, and a curve with `points` even steps, a power of two."""
-    problem = KreissProblem(form.A, geometry, run.counts, form.uncertainty)
-    excursion = first_look(problem)
-    problem.omega = excursion.omega
-    stability = classify(form, problem) if problem.omega else Stability(Kind.STABLE, NOWHERE)
-    block = Block(problem, excursion, stability)
-
     with np.errstate(over="ignore", invalid="ignore"):  # overflow shows as an infinite margin
-        best = _best_search(block, form, run, (tol, boundary_tol))
+        best = _best_search(survey(form), run, (tol, boundary_tol))
         outcome, (t, state) = best.outcome(), best.place()
         with contextlib.suppress(OutOfRange):
             run.attempt(lambda: best.sketch(points))
@@ -72,10 +62,10 @@ def transient_growth(
     return Growth(outcome, t, state, times, norms, curve.flow.time(best.span or ticks[-1]))
 
 
-def _best_search(block: Block, form: StandardForm, run: Run, tols: tuple[float, float]) -> Search:
+def _best_search(known: Survey, run: Run, tols: tuple[float, float]) -> Search:
     def search_on(flow: Flow, samples: float) -> Search:
         norm_error = flow.norm_error + (0.0 if flow.has_exact_weight else form.norm_error)
-        search = Search(block, flow, run, tols, norm_error, run.iters + samples)
+        search = Search(known, flow, run, tols, norm_error, run.iters + samples)
         run.attempt(search.solve)
         return search
 
@@ -85,24 +75,22 @@ def _best_search(block: Block, form: StandardForm, run: Run, tols: tuple[float, 
         except OutOfRange:
             return first
 
-    problem, n, chain = block.problem, len(block.problem.A), block.stability.chain
+    form, chain = known.form, known.stability.chain
+    n = len(form.A)
     if chain and form.F is None and chain.units is None:
-        return search_on(ChainFlow(problem, chain), math.inf)
-    if chain and problem.uncertainty is not None:
-        # A weight hides the structure, so the margins must cover the distance to the chain.
-        problem.uncertainty = problem.uncertainty + form.magnified(chain.change) / problem.unit
-    best = search_on(Flow(problem), math.inf if block.stability.sure else MOST_SAMPLES_IN_DOUBT)
-    if best.outcome().status != ROUNDING or not block.stability.sure:
+        return search_on(ChainFlow(known, chain), math.inf)
+    best = search_on(Flow(known), math.inf if known.stability.sure else MOST_SAMPLES_IN_DOUBT)
+    if best.outcome().status != ROUNDING or not known.stability.sure:
         return best
     if n <= LARGEST_PRECISE:
-        return again(best, PreciseFlow(problem, form, chain))
-    best = again(best, SchurFlow(problem))
+        return again(best, PreciseFlow(known))
+    best = again(best, SchurFlow(known))
     outcome = best.outcome()
     if outcome.status != ROUNDING or outcome.upper <= USELESS * outcome.lower:
         return best
     if n <= LARGEST_PRECISE_IF_USELESS:
-        return again(best, PreciseFlow(problem, form, chain))
-    return again(best, SteppedFlow(problem, run.check_time))
+        return again(best, PreciseFlow(known))
+    return again(best, SteppedFlow(known, run.check_time))
 
 
 def _combined(first: Search, second: Search) -> Search:

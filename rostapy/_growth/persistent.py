@@ -35,9 +35,9 @@ class Persistent:
         frequencies = flow.exponents(np.array([mode.eigenvalue for mode in modes])).imag
         self._frequencies = np.repeat(frequencies, [len(mode.Y) for mode in modes])
         projector = self._X @ self._Y
-        self.projector = projector.real if flow.problem.real else projector
+        self.projector = projector.real if flow.form.real else projector
         self.ceiling = phase_free_bound([_part(mode) for mode in modes], 1.0, RESCALINGS)
-        error = flow.tick * (max(mode.error for mode in modes) + 4 * EPS * flow.problem.size)
+        error = flow.tick * (max(mode.error for mode in modes) + 4 * EPS * flow.form.size)
         self.period = _period(flow, flow.beats(frequencies - frequencies[0])[1:], error)
         self.has_exact_period = _is_periodic_by_symmetry(flow, modes)
         self.noise = sum(mode.projector_norm * mode.noise for mode in modes)
@@ -55,8 +55,8 @@ def _part(mode: Mode) -> Part:
 def _is_periodic_by_symmetry(flow: Flow, modes: tuple[Mode, ...]) -> bool:
     """One frequency; or 1 and -1; or in continuous time any two, or 0 and a conjugate pair."""
     if flow.discrete_time:
-        return len(modes) == 1 or (flow.problem.real and not any(m.eigenvalue.imag for m in modes))
-    return len(modes) <= 2 + flow.problem.real
+        return len(modes) == 1 or (flow.form.real and not any(m.eigenvalue.imag for m in modes))
+    return len(modes) <= 2 + flow.form.real
 
 
 def _period(flow: Flow, beats: Array, error: float) -> int | None:

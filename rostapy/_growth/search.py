@@ -18,11 +18,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._kreiss.solver import UNDECIDED, Block, infinite_outcome
 from .._linalg.basics import norm, shifted
 from .._linalg.types import EPS, Array
 from .._search.run import CONVERGED, NOWHERE, ROUNDING, Outcome, Run
+from .._search.unbounded import UNDECIDED, infinite_outcome
 from .._system.stability import Kind, Mode
+from .._system.survey import Survey
 from .curve import Curve
 from .flows.flow import Flow
 from .flows.squares import two_norm
@@ -46,15 +47,15 @@ class Search:
 
     def __init__(
         self,
-        block: Block,
+        known: Survey,
         flow: Flow,
         run: Run,
         tols: tuple[float, float],
         norm_error: float,
         until: float,
     ) -> None:
-        self.block, self.flow, self.run = block, flow, run
-        self.problem, self.stability = block.problem, block.stability
+        self.known, self.flow, self.run = known, flow, run
+        self.form, self.stability, self.omega = known.form, known.stability, flow.omega
         self.tol, self.boundary_tol = tols
         self.norm_error, self.until = norm_error, until
         self.is_refuted = False  # by another search
@@ -68,7 +69,7 @@ class Search:
         self.cycle: Curve | None = None  # one period of X_p
         self.period = 0
         self.blur = 0.0  # the error in X_p
-        self.tail = math.inf if self.problem.omega else 1.0  # bounds the peak, if that is after T
+        self.tail = math.inf if self.omega else 1.0  # bounds the peak, if that is after T
         self.settling = 0  # a time by which Z has died away
         self.in_the_limit = False
         self.span = 0  # of the sketch
@@ -78,7 +79,7 @@ class Search:
             self.tail = 1.0
         elif self.stability.modes:
             self._solve_on_boundary(Persistent(self.flow, self.stability.modes))
-        elif self.problem.omega and not self.stability.is_unbounded:
+        elif self.omega and not self.stability.is_unbounded:
             curve = self.curve
             while self._can_extend() and self.tail > 1:
                 self._extend()
@@ -165,7 +166,7 @@ class Search:
         # Z is seen to vanish sooner or later in any case, so only an early tie counts: in the
         # first period or, as Z may be nilpotent in discrete time, within n steps more.
         first = cycle.best % self.period if self.period else 0
-        last = first + len(self.problem.A) * self.flow.discrete_time
+        last = first + len(self.form.A) * self.flow.discrete_time
         step = self.period or 1
         times = range(first, last + step if self.flow.discrete_time else last + 1, step)
         for t in times:
@@ -189,14 +190,14 @@ class Search:
         is_unfinished = cycle is None or self.run.stopped
         if mode and is_unfinished and self._limit > curve.peak + curve.margin(curve.best):
             projector = mode.X @ mode.Y
-            is_real = self.problem.real and not mode.eigenvalue.imag
+            is_real = self.form.real and not mode.eigenvalue.imag
             return mode.projector_norm, math.inf, projector.real if is_real else projector
         return curve.peak, curve.best, curve.matrix(curve.best)
 
     def outcome(self) -> Outcome:
         stability, curve = self.stability, self.curve
         if stability.is_unbounded:
-            return infinite_outcome(self.block)
+            return infinite_outcome(self.known)
         lower = max(curve.lower, self._limit, self.cycle.lower - self.blur if self.cycle else 1.0)
         upper = min(max(curve.upper, self.tail), stability.ceiling) if stability.sure else math.inf
         tol = self.boundary_tol if stability.kind is Kind.BOUNDARY else self.tol
@@ -212,7 +213,7 @@ class Search:
         """The time of the peak, and the state that reaches it."""
         if self.stability.is_unbounded:
             z = self.stability.eigenvalue
-            M = shifted(self.problem.A, z if z.imag else z.real)
+            M = shifted(self.form.A, z if z.imag else z.real)
             return math.inf, np.linalg.svd(M)[0][:, -1]
         _, t, X = self._highest()
         return self.flow.time(t), np.linalg.svd(X / norm(X))[2][0].conj()
@@ -224,7 +225,7 @@ class Search:
             return "; the norm could not be followed until it decays"
         if outcome.status != CONVERGED:
             return ""
-        if self.problem.omega == 0 or self.stability.ceiling == 1:
+        if self.omega == 0 or self.stability.ceiling == 1:
             return "; no state grows at any time"
         if t == math.inf:
             return "; the peak is approached as time goes to infinity"

@@ -15,6 +15,8 @@ import numpy as np
 from .._linalg.basics import nearest_gaps, norm
 from .._linalg.types import EPS
 from .._system.stability import Mode
+from .._system.standard_form import StandardForm
+from .._system.system import System
 from .bracket.lines import floor_of_line
 from .problem import BoundaryLimit, KreissProblem
 
@@ -46,7 +48,7 @@ def _stable_part(problem: KreissProblem, modes: tuple[Mode, ...]) -> float:
         return 0.0
     # No farther than the slowest stable mode: a large change would swamp that in rounding.
     geometry = problem.geometry
-    depths = np.sort(-geometry.coordinates(problem.eigenvalues)[0])
+    depths = np.sort(-geometry.coordinates(problem.form.eigenvalues)[0])
     depth = min(2 * float(depths[len(whole.Y)]), 0.5)
     if not depth > 0:  # it is lost in rounding
         return math.inf
@@ -59,10 +61,11 @@ def _stable_part(problem: KreissProblem, modes: tuple[Mode, ...]) -> float:
     if not noise < 1:
         return math.inf
     uncertainty = EPS * abs(problem.A) + noise * depth * (abs(whole.X) @ abs(whole.Y))
-    if problem.uncertainty is not None:
-        uncertainty += problem.uncertainty
-    stable = KreissProblem(problem.A + change, problem.geometry, problem.counts, uncertainty)
-    t, y = stable.geometry.coordinates(stable.eigenvalues)
+    if problem.form.uncertainty is not None:
+        uncertainty += problem.form.uncertainty
+    moved = System(problem.A + change, geometry)
+    stable = KreissProblem.of(StandardForm(moved, moved.A, uncertainty), problem.counts)
+    t, y = stable.geometry.coordinates(stable.form.eigenvalues)
     if t.max() >= 0:
         return math.inf
     floor = floor_of_line(stable, 0.0, float(y[t.argmax()])).floor * stable.unit

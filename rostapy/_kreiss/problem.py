@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import math
-import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .._linalg.basics import norm, power_of_two, shifted
-from .._linalg.schur import Schur, schur_form
-from .._linalg.types import Array
-from .._problems import chords
-from .._resolvent.dense import LARGEST_DENSE, DenseResolvent, SchurResolvent, Singular
-from .._search.objective import Counts, Problem, Quadratic, Sample
-from .._system.geometry import Block, Geometry
+from .._linalg.types import Array, Counts
+from .._resolvent.dense import dense_resolvent
+from .._resolvent.protocol import Singular
+from .._search.objective import Objective, Quadratic, Sample
+from .._search.problem import Minimization
+from .._system.standard_form import StandardForm
+from .bracket import chords
 
 # A step in log t is cut to this, so that a wild model cannot overflow.
 LONGEST_STEP = 5.0
@@ -51,83 +50,13 @@ class BoundaryLimit:
         return max(0.99 * room / self.slope if room > 0 else 0.0, self.least_t)
 
 
-class KreissProblem(Problem):
-    """One matrix in one time domain.
+class KreissObjective(Objective):
+    """sigma / t, for any resolvent."""
 
-    `omega` bounds from above how far the numerical range leaves the stable region, and `boundary` is
-    set where there are eigenvalues on the boundary; both are filled in as they become known.
-    """
-
-    def __init__(
-        self, A: Array, geometry: Geometry, counts: Counts, uncertainty: Array | None = None
-    ) -> None:
-        if geometry.origin == 0:  # K is blind to scale and to imaginary shifts
-            self.shift = _common_frequency(A)
-            A = -shifted(A, self.shift) if self.shift else A
-            self.unit = power_of_two(float(max(abs(A.real).max(), abs(A.imag).max())))
-        self.A = A / self.unit
-        self.uncertainty = None if uncertainty is None else uncertainty / self.unit
-        self.has_underflow = self.unit > 1 and bool((lost := self.A * self.unit != A).any())
-        if self.has_underflow:
-            known = 0.0 if self.uncertainty is None else self.uncertainty
-            self.uncertainty = known + lost * sys.float_info.min
-        self.geometry = geometry
-        self.counts = counts
-        self.real = A.dtype.kind == "f"
-        self.size = norm(self.A) + geometry.origin
-        self.omega = self.size
-        self.finds_least = len(A) <= LARGEST_DENSE
-        self.distance_to_instability = 0.0  # a lower bound on d(0)
-        self.boundary: BoundaryLimit | None = None
-
-    @cached_property
-    def schur(self) -> Schur:
-        return schur_form(self.A)
-
-    @cached_property
-    def eigenvalues(self) -> Array:
-        return self.schur.T.diagonal().copy()
-
-    @cached_property
-    def resolvent(self) -> DenseResolvent:
-        if len(self.A) <= LARGEST_DENSE:
-            return DenseResolvent(self.A)
-        return SchurResolvent(self.A, self.schur)
-
-    @cached_property
-    def regular_matrix(self) -> Array:
-        """A singular A gives every circle's pencil the eigenvalues 0 and infinity, which pair."""
-        if not self.geometry.origin:
-            return self.A
-        U, s, V_adjoint = np.linalg.svd(self.A)
-        lift = np.maximum(REGULARIZATION * self.distance_to_instability - s, 0)
-        return np.asarray(self.A + (U * lift) @ V_adjoint)
-
-    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
-        found = self.resolvent.singular(z, accuracy, guess)
-        if found.sigma == 0 or (self.uncertainty is None and self.boundary is None):
-            return found
-        inherited = 0.0
-        if self.uncertainty is not None:
-            inherited += float(abs(found.u) @ self.uncertainty @ abs(found.v)) / found.sigma
-        if self.boundary:  # an eigenvalue that rounding has moved changes the points beside it
-            inherited += self.boundary.error / max(self.geometry.locate(z)[0], 1e-300)
-        return replace(found, noise=found.noise + inherited)
-
-    def screen(self, points: Array, level: float) -> Array:
-        self.counts.singular_values += len(points)
-        return self.resolvent.screen(points, level)
-
-    def sigma_floor(self, z: complex, accuracy: float) -> float:
-        if not isinstance(self.resolvent, SchurResolvent):
-            return super().sigma_floor(z, accuracy)
-        self.counts.singular_values += 1
-        return self.resolvent.floor(z, accuracy)
-
-    def estimates(self, points: Array) -> Array:
-        """Rough sigma at many points."""
-        self.counts.singular_values += len(points)
-        return self.resolvent.estimates(points)
+    @property
+    def least_t(self) -> float:
+        """No local search goes nearer to the boundary."""
+        return 0.0
 
     def weight(self, t: float) -> float:
         return t
@@ -135,8 +64,60 @@ class KreissProblem(Problem):
     def length(self, t: float, sigma: float) -> float:
         return t or sigma
 
-    def blocks(self, level: float) -> tuple[Block, Block]:
-        return level, level
+    def model(self, sample: Sample) -> Quadratic:
+        """log(sigma / t) in (log t, y): peaks near and far from the boundary then look alike."""
+        dt, dy = sample.dt, sample.dy
+        return Quadratic(
+            dt - 1, dy, sample.dtt + dt - dt * dt, sample.dty - dt * dy, sample.dyy - dy * dy
+        )
+
+    def advance(self, sample: Sample, a: float) -> float:
+        t = sample.t * math.exp(min(max(a, -LONGEST_STEP), LONGEST_STEP))
+        # Far beyond the norm of A the objective is 1 to rounding.
+        return min(max(t, self.least_t), 1e16 * self.size)
+
+    def external_level(self, value: float) -> float:
+        return value
+
+    def reported(self, value: float) -> float:
+        return 1 / value if value > 0 else math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class KreissProblem(KreissObjective, Minimization):
+    """That of a dense system, with what is known of it."""
+
+    form: StandardForm
+    omega: float  # how far the numerical range may leave the stable region
+    boundary: BoundaryLimit | None = None  # where there are eigenvalues on the boundary
+    distance_to_instability: float = 0.0  # a lower bound on d(0)
+
+    @staticmethod
+    def of(form: StandardForm, counts: Counts, omega: float | None = None) -> KreissProblem:
+        frame = form.geometry, counts, form.real, form.size, form.unit, form.shift
+        omega = form.size if omega is None else omega
+        return KreissProblem(dense_resolvent(form), *frame, form.A, form, omega)
+
+    @property
+    def least_t(self) -> float:
+        return self.boundary.least_t if self.boundary else 0.0
+
+    @cached_property
+    def regular_matrix(self) -> Array:
+        """A singular A gives every circle's pencil the eigenvalues 0 and infinity, which pair."""
+        if not self.geometry.is_discrete:
+            return self.A
+        U, s, V_adjoint = np.linalg.svd(self.A)
+        lift = np.maximum(REGULARIZATION * self.distance_to_instability - s, 0)
+        return np.asarray(self.A + (U * lift) @ V_adjoint)
+
+    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
+        found = super().singular(z, accuracy, guess)
+        if found.sigma == 0 or self.boundary is None:
+            return found
+        # An eigenvalue that rounding has moved changes the points beside it.
+        moved = self.boundary.error / max(self.geometry.locate(z)[0], 1e-300)
+        return replace(found, noise=found.noise + moved)
 
     def chord(self, a: float, floor_a: float, b: float, floor_b: float) -> float:
         if a == -math.inf:
@@ -149,18 +130,6 @@ class KreissProblem(Problem):
             chords.three_lines(self.geometry, a, floor_a, b, floor_b),
             chords.concavity(a, floor_a, b, floor_b),
         )
-
-    def model(self, sample: Sample) -> Quadratic:
-        """log(sigma / t) in (log t, y): peaks near and far from the boundary then look alike."""
-        dt, dy = sample.dt, sample.dy
-        return Quadratic(
-            dt - 1, dy, sample.dtt + dt - dt * dt, sample.dty - dt * dy, sample.dyy - dy * dy
-        )
-
-    def advance(self, sample: Sample, a: float) -> float:
-        t = sample.t * math.exp(min(max(a, -LONGEST_STEP), LONGEST_STEP))
-        # Far beyond the norm of A the objective is 1 to rounding.
-        return min(max(t, self.boundary.least_t if self.boundary else 0.0), 1e16 * self.size)
 
     def extrapolate(self, sample: Sample, slope: float, curvature: float, t: float) -> float:
         if t <= 0 or sample.t <= 0:
@@ -190,19 +159,3 @@ class KreissProblem(Problem):
 
     def disc_radius(self, gamma: float, floor: float) -> float:
         return min(math.sqrt((1 - floor / gamma) / PEAK_FALL), WIDEST_PEAK)
-
-    def external_level(self, value: float) -> float:
-        return value
-
-    def reported(self, value: float) -> float:
-        return 1 / value if value > 0 else math.inf
-
-
-def _common_frequency(A: Array) -> complex:
-    """An imaginary shift that the whole diagonal shares, where subtracting it is exact."""
-    if A.dtype.kind != "c":
-        return 0j
-    parts = A.diagonal().imag
-    middle = float(parts[np.argmax(abs(parts))])
-    exact = (np.sign(parts) == np.sign(middle)).all() and abs(middle) / 2 <= abs(parts).min()
-    return complex(0, middle) if exact else 0j

@@ -12,21 +12,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._linalg.basics import connected_sets
+from .._linalg.graph import connected_sets
 from .._search.newton import SEARCH_ACCURACY
-from .._search.run import CONVERGED, UNSTABLE, Outcome, Run
+from .._search.run import CONVERGED, Outcome, Run
 from .._search.search import Search
-from .._system.geometry import Geometry
-from .._system.numerical_range import Excursion, closer_look, first_look
-from .._system.stability import Kind, Stability, assume_no_growth, classify
+from .._search.unbounded import UNDECIDED, infinite_outcome
+from .._system.numerical_range import Excursion, closer_look
+from .._system.stability import Kind, Stability, assume_no_growth
 from .._system.standard_form import StandardForm
+from .._system.survey import survey
 from .boundary import boundary_limit
 from .bracket.lines import floor_of_line
 from .problem import BoundaryLimit, KreissProblem
 from .starts import Scan, scan
 
 AT_INFINITY = complex(math.inf)
-UNDECIDED = "rounding leaves stability in doubt, and the order is too large for exact arithmetic"
 
 
 @dataclass(frozen=True)
@@ -78,34 +78,31 @@ class Block:
         return min(proved, self.stability.ceiling)
 
 
-def kreiss_constant(form: StandardForm, geometry: Geometry, method: Method, run: Run) -> Outcome:
+def kreiss_constant(form: StandardForm, method: Method, run: Run) -> Outcome:
     """K of the form's matrix, with its bounds."""
-    solver = _Solver(form, geometry, method, run)
+    solver = _Solver(form, method, run)
     run.attempt(solver.solve)
     return solver.outcome()
 
 
 class _Solver:
-    def __init__(self, form: StandardForm, geometry: Geometry, method: Method, run: Run) -> None:
-        self.form, self.geometry, self.method, self.run = form, geometry, method, run
+    def __init__(self, form: StandardForm, method: Method, run: Run) -> None:
+        self.form, self.method, self.run = form, method, run
         self.blocks: list[Block] = []  # those that may have K > 1
+        self.unbounded: Outcome | None = None
         self.is_surveyed = False
 
     def solve(self) -> None:
-        for form in self._parts():
-            problem = KreissProblem(form.A, self.geometry, self.run.counts, form.uncertainty)
-            excursion = first_look(problem)
-            if excursion.omega > 0:
-                problem.omega = excursion.omega
-                stability = classify(form, problem)
-                if stability.chain and stability.assumes:
-                    change = form.magnified(stability.chain.change) / problem.unit
-                    known = problem.uncertainty
-                    problem.uncertainty = change if known is None else change + known
-                self.blocks.append(Block(problem, excursion, stability))
-        self.is_surveyed = True
-        if self._unbounded():
+        surveys = [each for each in map(survey, self._parts()) if each.excursion.omega > 0]
+        if infinite := [infinite_outcome(each) for each in surveys if each.stability.is_unbounded]:
+            # The surest, and then the most unstable.
+            distance = self.form.geometry.locate
+            self.unbounded = max(infinite, key=lambda each: (each.certified, distance(each.z)[0]))
             return
+        for each in surveys:
+            problem = KreissProblem.of(each.form, self.run.counts, each.excursion.omega)
+            self.blocks.append(Block(problem, each.excursion, each.stability))
+        self.is_surveyed = True
         for block in self.blocks:
             self._begin(block)
         peak = self._peak()
@@ -123,15 +120,14 @@ class _Solver:
 
     def _parts(self) -> list[StandardForm]:
         form = self.form
-        if not self.method.splits or form.A[0].all():
+        if not self.method.splits or form.matrix[0].all():
             return [form]
-        matrices = form.A, form.uncertainty, *(form.stored or ())
+        matrices = form.matrix, form.errors, form.system.A, form.system.E, form.system.W
         linked = np.any([M != 0 for M in matrices if M is not None], axis=0)
         return [form.part(members) for members in connected_sets(linked | linked.T)]
 
     def _begin(self, block: Block) -> None:
         """Settle a block whose K is 1 to rounding, and find the first minimizer of any other."""
-        problem = block.problem
         if block.excursion.is_rounding and self._is_one(block):
             return
         boundary, ceiling = self._find_boundary(block), block.stability.ceiling
@@ -139,18 +135,20 @@ class _Solver:
             1 + self.method.tol / 100
         ):
             return
-        coarse = scan(problem)
-        if block.excursion.start is None and not _plainly_above_one(problem, coarse):
-            block.excursion = closer_look(problem)
-            problem.omega = min(problem.omega, block.excursion.omega)
-            if (problem.omega == 0 or block.excursion.is_rounding) and self._is_one(block):
+        coarse = scan(block.problem)
+        if block.excursion.start is None and not _plainly_above_one(block.problem, coarse):
+            problem = block.problem
+            block.excursion = closer_look(problem.form, problem.omega, self.run.counts)
+            block.problem = replace(problem, omega=min(problem.omega, block.excursion.omega))
+            if (block.problem.omega == 0 or block.excursion.is_rounding) and self._is_one(block):
                 return
         coarse = replace(coarse, below_one=block.excursion.start)
-        block.search = self.method.begin(problem, self.run, coarse)
+        block.search = self.method.begin(block.problem, self.run, coarse)
 
     def _find_boundary(self, block: Block) -> BoundaryLimit | None:
         if block.stability.modes and block.problem.boundary is None:
-            block.problem.boundary = boundary_limit(block.problem, block.stability.modes)
+            limit = boundary_limit(block.problem, block.stability.modes)
+            block.problem = replace(block.problem, boundary=limit)
         return block.problem.boundary
 
     def _is_one(self, block: Block) -> bool:
@@ -172,31 +170,23 @@ class _Solver:
             )
             upper = min(upper, stability.ceiling)
             if boundary.is_orthogonal and upper > room:
-                block.stability = assume_no_growth(problem, stability)
+                block.stability = assume_no_growth(problem.form, stability)
                 upper = block.stability.ceiling
         else:
             y = problem.geometry.locate(stability.eigenvalue)[1]
             floor = floor_of_line(problem, 0.0, y).floor
             upper = 1 + problem.omega / floor if floor else math.inf
         if upper <= room:
-            block.upper, problem.boundary = upper, None
+            block.upper, block.problem = upper, replace(block.problem, boundary=None)
         return upper <= room
-
-    def _unbounded(self) -> Block | None:
-        """The block that makes K infinite, if there is one: the surest, then the most unstable."""
-        return max(
-            (block for block in self.blocks if block.stability.is_unbounded),
-            key=lambda b: (b.stability.sure, self.geometry.locate(_eigenvalue(b))[0]),
-            default=None,
-        )
 
     def _peak(self) -> Peak:
         peaks = [Peak(1.0, AT_INFINITY), *(block.peak() for block in self.blocks)]
         return max(peaks, key=lambda peak: peak.K)
 
     def outcome(self) -> Outcome:
-        if block := self._unbounded():
-            return infinite_outcome(block)
+        if self.unbounded:
+            return self.unbounded
         peak, error = self._peak(), self.form.norm_error
         lower = max(peak.K / (1 + peak.noise + error), 1.0)
         upper = max((block.bound() for block in self.blocks), default=1.0) * (1 + error)
@@ -219,24 +209,3 @@ def _plainly_above_one(problem: KreissProblem, coarse: Scan) -> bool:
     if problem.boundary and problem.boundary.limit > 1 + 1e-6:
         return True
     return any(problem.sample(*at, SEARCH_ACCURACY).ceiling < 0.999 for at in coarse.starts[:1])
-
-
-def _eigenvalue(block: Block) -> complex:
-    return block.problem.external_point(block.stability.eigenvalue)
-
-
-def infinite_outcome(block: Block) -> Outcome:
-    z, stability = _eigenvalue(block), block.stability
-    distance = block.problem.geometry.locate(z)[0]
-    message = f"unstable: the eigenvalue {z:.6g} lies {distance:.3g} beyond the boundary"
-    if stability.kind is Kind.DEFECTIVE:
-        message = f"unstable: the eigenvalue {z:.6g} on the boundary is defective"
-    elif not distance > 0:
-        message = "unstable: an eigenvalue lies beyond the boundary by less than rounding"
-    if not stability.sure:
-        message = f"not certified: the eigenvalue {z:.6g} seems unstable, but {UNDECIDED}"
-        return Outcome(math.inf, z, 1.0, math.inf, UNSTABLE, message, certified=False)
-    message += stability.caution and f", but {stability.caution}"
-    return Outcome(
-        math.inf, z, math.inf, math.inf, UNSTABLE, message, True, warns=bool(stability.caution)
-    )

@@ -34,7 +34,7 @@ class Scan:
 
 def scan(problem: KreissProblem) -> Scan:
     geometry = problem.geometry
-    t, y = geometry.coordinates(problem.eigenvalues)
+    t, y = geometry.coordinates(problem.form.eigenvalues)
     keep = np.argsort(-t, kind="stable")
     keep = keep[y[keep] >= 0] if problem.real else keep
     least = (

@@ -18,9 +18,12 @@ from .._linalg.axis import AxisSpectrum, axis_spectra
 from .._linalg.basics import balancing, norm
 from .._linalg.types import EPS, Array
 from .._parallel.ordered import ordered_map
-from .._search.objective import Problem, Sample
+from .._search.objective import Sample
+from .._search.problem import Problem
 from .._system.geometry import Block, Geometry
 
+# A probe this near the level may sit on the flank of a dip that goes below it.
+NEAR_LEVEL = 1e-2
 # Rounding of relative size nu splits a tangent crossing by sqrt(nu) widths of its dip. Dips this
 # many times wider than the local length are still caught.
 WIDEST_DIP, ORDINARY_DIP = 1e3, 5.0

@@ -21,7 +21,7 @@ import numpy as np
 from .._linalg.basics import balancing
 from .._linalg.sylvester import generalized_sylvester_solver, sylvester_solver
 from .._linalg.types import Array, Operator
-from .._search.objective import Problem
+from .._search.problem import Minimization
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class PairPencil:
     """
 
     def __init__(
-        self, problem: Problem, gamma: float, pairs: Pairs, centre: float, focus: float | None
+        self, problem: Minimization, gamma: float, pairs: Pairs, centre: float, focus: float | None
     ) -> None:
         geometry, A = problem.geometry, problem.regular_matrix
         self.order = 2 * len(A)

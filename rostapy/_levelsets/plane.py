@@ -9,7 +9,7 @@ import numpy as np
 
 from .._linalg.basics import balancing
 from .._linalg.types import Array
-from .._search.objective import Problem
+from .._search.problem import Minimization
 from . import dense
 from .divide import sweep
 from .pairs import PairPencil, Pairs
@@ -31,7 +31,7 @@ class PlaneSpectrum:
 
 
 def plane_spectrum(
-    problem: Problem,
+    problem: Minimization,
     gamma: float,
     pairs: Pairs,
     solver: str,
@@ -73,14 +73,14 @@ def plane_spectrum(
     return PlaneSpectrum(values[(values.real >= low) & (values.real <= high)], route)
 
 
-def _inverse_is_accurate(problem: Problem, gamma: float, pairs: Pairs, nearest: float) -> bool:
+def _inverse_is_accurate(problem: Minimization, gamma: float, pairs: Pairs, nearest: float) -> bool:
     if pairs.is_fixed:
         return False
     separation = pairs.eta * (1 - gamma * gamma)
     return problem.rounding(nearest, gamma * nearest) <= INVERSE_ERROR * separation**2
 
 
-def ray_lines(problem: Problem, gamma: float, y: float) -> Array:
+def ray_lines(problem: Minimization, gamma: float, y: float) -> Array:
     """The t, real or not, at which the level set meets the ray at angle y.
 
     A ring around the origin need not hold a radial pair, but it meets every ray.

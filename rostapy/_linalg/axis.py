@@ -20,7 +20,6 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from .._parallel.ordered import stacked_eigenvalues
 from .basics import balancing
 from .types import Array
 
@@ -31,6 +30,8 @@ Pencil = tuple[Array, Array | None]  # M and N; None stands for the identity
 CAYLEY_LIMIT = 1e4
 # A mirror image counts when it is this much nearer than the axis is.
 MIRROR_MATCH = 0.1
+# NumPy releases the GIL only in a call that returns more eigenvalues than this.
+GIL_THRESHOLD = 500
 # Temporaries of the pencil's own size are made this many rows at a time.
 ROWS_AT_ONCE = 256
 
@@ -72,6 +73,17 @@ def axis_spectra(
         periodic = form is None or form[1] is not None
         spectra.append(AxisSpectrum(values, _misfits(values, periodic=periodic)))
     return spectra
+
+
+def stacked_eigenvalues(matrices: Sequence[Array], *, release_gil: bool) -> list[Array]:
+    """Eigenvalues of matrices of one order, in as few LAPACK calls as their types allow."""
+    if len({(matrix.shape, matrix.dtype) for matrix in matrices}) != 1:
+        return [stacked_eigenvalues([each], release_gil=release_gil)[0] for each in matrices]
+    stack = list(matrices)
+    if release_gil:  # zero matrices cost next to nothing, and lift the call over the threshold
+        stack += [np.zeros_like(stack[0])] * (GIL_THRESHOLD // len(stack[0]) + 1 - len(stack))
+    together = stack[0][None] if len(stack) == 1 else np.stack(stack)
+    return list(np.linalg.eigvals(together).astype(complex, copy=False)[: len(matrices)])
 
 
 def _balanced(M: Array, N: Array | None) -> tuple[Array, Array]:

@@ -66,20 +66,3 @@ def generic_vector(n: int, seed: int = 0) -> Array:
     vector /= norm(vector)
     vector.flags.writeable = False
     return vector
-
-
-def connected_sets(linked: Array) -> list[Array]:
-    """The components of the graph with this symmetric boolean matrix.
-
-    `scipy.sparse.csgraph` does the same, but importing it takes longer than most calls do.
-    """
-    free = np.ones(len(linked), bool)
-    sets = []
-    while free.any():
-        before = free.copy()
-        frontier = np.array([free.argmax()])
-        while len(frontier):
-            free[frontier] = False
-            frontier = np.flatnonzero(linked[frontier].any(axis=0) & free)
-        sets.append(np.flatnonzero(before & ~free))
-    return sets

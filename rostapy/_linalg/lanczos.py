@@ -27,6 +27,8 @@ from .types import Array, Operator
 
 Curvature = tuple[float, complex]  # bend and twist
 
+# Up to this order a full SVD is cheaper than the Python overhead of a Lanczos iteration.
+LARGEST_DENSE = 24
 # A singular value this close to the smallest is a copy of it, and does not bend it.
 LEAST_GAP = 1e-10
 # The Krylov basis is kept and reorthogonalized, so it is restarted at this size.

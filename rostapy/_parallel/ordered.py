@@ -8,18 +8,10 @@ import uuid
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, TypeVar
 
-import numpy as np
-
-from .._linalg.types import Array
 from .blas_threads import single_blas_thread
-
-__all__ = ["available_cores", "ordered_map", "single_blas_thread", "stacked_eigenvalues"]
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
-
-# NumPy releases the GIL only in a call that returns more eigenvalues than this.
-GIL_THRESHOLD = 500
 
 
 def available_cores() -> int:
@@ -27,17 +19,6 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def stacked_eigenvalues(matrices: Sequence[Array], *, release_gil: bool) -> list[Array]:
-    """Eigenvalues of matrices of one order, in as few LAPACK calls as their types allow."""
-    if len({(matrix.shape, matrix.dtype) for matrix in matrices}) != 1:
-        return [stacked_eigenvalues([each], release_gil=release_gil)[0] for each in matrices]
-    stack = list(matrices)
-    if release_gil:  # zero matrices cost next to nothing, and lift the call over the threshold
-        stack += [np.zeros_like(stack[0])] * (GIL_THRESHOLD // len(stack[0]) + 1 - len(stack))
-    together = stack[0][None] if len(stack) == 1 else np.stack(stack)
-    return list(np.linalg.eigvals(together).astype(complex, copy=False)[: len(matrices)])
 
 
 @contextlib.contextmanager

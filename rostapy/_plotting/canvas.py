@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from .._errors import MissingDependencyError
-from .._kreiss.problem import KreissProblem
 from .._linalg.types import Array
+from .._search.objective import Objective
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +46,7 @@ def new_figure(panels: int, *, managed: bool) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subplot(1, panels, k + 1) for k in range(panels)]
 
 
-def rough_sigmas(problem: KreissProblem, points: Array) -> Array:
+def rough_sigmas(problem: Objective, points: Array) -> Array:
     """sigma on a grid of any shape, never too small."""
     chunks = np.array_split(points.ravel(), points.size // CHUNK + 1)
     return np.concatenate([problem.estimates(chunk) for chunk in chunks]).reshape(points.shape)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from .._growth.peak import transient_growth
 from .._search.run import Run
-from .._system.geometry import geometry_of
 from .._system.standard_form import StandardForm
 from .canvas import ACCENT, CURVE, add_legend, mark_top
 
@@ -21,11 +20,11 @@ POINTS, POINTS_WHEN_LARGE, LARGE_ORDER = 256, 64, 150
 FEW_STEPS = 64
 
 
-def draw_growth(axes: Axes, form: StandardForm, discrete_time: bool, K: float) -> None:
-    n = len(form.A)
+def draw_growth(axes: Axes, form: StandardForm, K: float) -> None:
+    n, discrete_time = len(form.A), form.geometry.is_discrete
     points = POINTS if n < LARGE_ORDER else POINTS_WHEN_LARGE
     run = Run(maxit=MOST_SAMPLES)
-    growth = transient_growth(form, geometry_of(discrete_time), run, TOL, TOL, points)
+    growth = transient_growth(form, run, TOL, TOL, points)
     shown = growth.times <= growth.span
     label = r"$\Vert A^k \Vert$" if discrete_time else r"$\Vert e^{tA} \Vert$"
     style = ".-" if discrete_time and growth.span <= FEW_STEPS else "-"

@@ -28,8 +28,8 @@ class _Chart:
     def __init__(self, problem: KreissProblem, z: complex, path: Array, is_interior: bool) -> None:
         self.geometry = geometry = problem.geometry
         self.is_real = problem.real
-        self.is_disc = geometry.period < math.inf
-        self.spectrum = problem.eigenvalues * problem.unit + problem.shift
+        self.is_disc = geometry.is_discrete
+        self.spectrum = problem.form.eigenvalues * problem.unit + problem.shift
         t, y = geometry.coordinates(self.spectrum)
         self.outer = y[np.argsort(-t, kind="stable")][:OWN_COLUMNS]
         self.peaks = geometry.coordinates(np.append(path, z) if cmath.isfinite(z) else path)

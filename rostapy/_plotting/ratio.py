@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._linalg.types import Array
-from .._search.objective import Counts
+from .._linalg.types import Array, Counts
 from .._search.run import Run
-from .._value_sets.problem import Pseudospectrum
+from .._system.standard_form import StandardForm
+from .._value_sets.plain_system import Perturbed
+from .._value_sets.problem import ValueSet
 from .._value_sets.search import CrissCross
 from .canvas import ACCENT, CURVE, add_legend
 
@@ -28,15 +30,16 @@ FALLEN = 0.6
 LEAST_DISCRETE = 1e-12
 
 
-def ratio_curve(A: Array, discrete_time: bool, K: float, peaks: Array) -> tuple[Array, Array]:
+def ratio_curve(form: StandardForm, K: float, peaks: Array) -> tuple[Array, Array]:
     """Values of epsilon and of the ratio. `peaks` are the epsilons of known maxima."""
-    problem = Pseudospectrum(A, 0.0, discrete_time, Counts())
+    A, discrete_time = form.matrix, form.geometry.is_discrete
+    problem = ValueSet.of(Perturbed(replace(form, errors=None), 0.0), Counts())
     known: dict[float, float] = {}
 
     def ratio(epsilon: float) -> float:
         if epsilon not in known:
-            problem.level = epsilon / problem.unit
-            eta = CrissCross(problem, Run(maxit=10), 1e-14).solve(poles_only=False).eta
+            at_level = replace(problem, level=epsilon / problem.unit)
+            eta = CrissCross(at_level, Run(maxit=10), 1e-14).solve(poles_only=False).eta
             known[epsilon] = (eta - discrete_time) / epsilon
         return known[epsilon]
 
@@ -61,8 +64,9 @@ def _widen(epsilon: float, factor: float, is_enough: Callable[[float], bool]) ->
     return epsilon
 
 
-def draw_ratio(axes: Axes, A: Array, discrete_time: bool, K: float, peaks: Array) -> None:
-    epsilons, ratios = ratio_curve(A, discrete_time, K, peaks)
+def draw_ratio(axes: Axes, form: StandardForm, K: float, peaks: Array) -> None:
+    discrete_time = form.geometry.is_discrete
+    epsilons, ratios = ratio_curve(form, K, peaks)
     reach = r"(\rho_\epsilon - 1)" if discrete_time else r"\alpha_\epsilon"
     label = rf"${reach} / \epsilon$"
     axes.plot(epsilons, ratios, color=CURVE, label=label)

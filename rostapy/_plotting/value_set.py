@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._linalg.types import Array
-from .._search.objective import Counts
-from .._value_sets.problem import Pseudospectrum, System, value_set
+from .._linalg.types import Array, Counts
+from .._value_sets.plain_system import Perturbed
+from .._value_sets.problem import ValueSet
 from .canvas import (
     ACCENT,
     CURVE,
@@ -28,11 +28,11 @@ if TYPE_CHECKING:
 SIDE, SIDE_WHEN_LARGE, LARGE_ORDER = 91, 51, 100
 
 
-def draw_value_set(system: System, discrete_time: bool, path: list[complex]) -> Figure:
+def draw_value_set(system: Perturbed, path: list[complex]) -> Figure:
     """A pyplot figure. `path` leads from an eigenvalue to the outermost point, if there is one."""
     figure, (axes,) = new_figure(1, managed=True)
-    problem = value_set(system, discrete_time, Counts())
-    spectrum, course = problem.eigenvalues * problem.unit, np.array(path, complex)
+    problem, discrete_time = ValueSet.of(system, Counts()), system.form.geometry.is_discrete
+    spectrum, course = problem.form.eigenvalues * problem.unit, np.array(path, complex)
     if path and system.epsilon:
         _fill_set(axes, problem, _grid(problem, course / problem.unit))
     mark_spectrum(axes, spectrum.real, spectrum.imag)
@@ -53,10 +53,12 @@ def draw_value_set(system: System, discrete_time: bool, path: list[complex]) -> 
     return figure
 
 
-def _grid(problem: Pseudospectrum, course: Array) -> Array:
+def _grid(problem: ValueSet, course: Array) -> Array:
     side = SIDE if len(problem.A) < LARGE_ORDER else SIDE_WHEN_LARGE
-    marks = np.concatenate([problem.eigenvalues, course, course.conj() if problem.real else []])
-    if problem.geometry.period < math.inf:
+    marks = np.concatenate(
+        [problem.form.eigenvalues, course, course.conj() if problem.real else []]
+    )
+    if problem.geometry.is_discrete:
         marks = np.append(marks, abs(course[-1]) * np.array([1 + 1j, -1 - 1j]))
         pad = 0.05 * abs(course[-1])
     else:
@@ -67,7 +69,7 @@ def _grid(problem: Pseudospectrum, course: Array) -> Array:
     return np.asarray(x + 1j * y[:, None])
 
 
-def _fill_set(axes: Axes, problem: Pseudospectrum, grid: Array) -> None:
+def _fill_set(axes: Axes, problem: ValueSet, grid: Array) -> None:
     depths = np.log(np.clip(_sigmas(problem, grid) / problem.level, 1e-3, 1e3))
     if depths.min() < 0 < depths.max():
         x, y = grid.real * problem.unit, grid.imag * problem.unit
@@ -75,7 +77,7 @@ def _fill_set(axes: Axes, problem: Pseudospectrum, grid: Array) -> None:
         axes.contour(x, y, depths, levels=[0], colors=CURVE, linewidths=1)
 
 
-def _sigmas(problem: Pseudospectrum, grid: Array) -> Array:
+def _sigmas(problem: ValueSet, grid: Array) -> Array:
     """Rough values, made exact on both sides of the boundary until it stops moving."""
     sigmas = rough_sigmas(problem, grid)
     is_exact = np.zeros(grid.shape, bool)

@@ -8,7 +8,7 @@ error, and one that falls short is refined in extended precision.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -16,6 +16,7 @@ from scipy.linalg import blas, lapack
 from .._linalg.basics import generic_vector, norm, shifted, triangular_order
 from .._linalg.extended import GAIN, shifted_product
 from .._linalg.lanczos import (
+    LARGEST_DENSE,
     Curvature,
     Triplet,
     curvature_from_solves,
@@ -23,42 +24,23 @@ from .._linalg.lanczos import (
     smallest_triplet,
 )
 from .._linalg.lanczos_bound import bounded_triplet, compared_triplet
-from .._linalg.schur import Schur, solve_shifts
+from .._linalg.schur import solve_shifts
 from .._linalg.types import EPS, Array, Operator
+from .._system.standard_form import StandardForm
+from .protocol import SCREEN_ACCURACY, Resolvent, Singular, exactly_singular
 
-# Up to this order a full SVD is cheaper than the Python overhead of a Lanczos iteration.
-LARGEST_DENSE = 24
 # Power steps in a rough estimate. Where a peak is high, the gap is wide and these are plenty.
 ESTIMATE_STEPS = 2
-# Accuracy to which a point is compared with a level before anyone looks closer.
-SCREEN_ACCURACY = 1e-6
 # The curvature is of the order of the squared slope, and an SVD gives it only to eps.
 SMALL_SLOPE = 1e-6
 
 
-@dataclass(frozen=True)
-class Singular:
-    """A smallest singular value with its derivatives, as `lanczos` defines them."""
-
-    sigma: float
-    slope: complex
-    bend: float
-    twist: complex
-    noise: float  # estimate of the relative error in sigma
-    u: Array
-    v: Array
-
-
-def exactly_singular(n: int) -> Singular:
-    return Singular(0.0, 0j, 0.0, 0j, 1.0, generic_vector(n), generic_vector(n))
-
-
-class DenseResolvent:
+class DenseResolvent(Resolvent):
     """One LU factorization a point."""
 
-    def __init__(self, A: Array) -> None:
-        self.A = A
-        self.size = norm(A)
+    def __init__(self, form: StandardForm) -> None:
+        self.form, self.A = form, form.A
+        A, self.size = form.A, norm(form.A)
         # In another order, pivoting would mix the rows of a triangular matrix and lose digits.
         self._order = triangular_order(A)
         self._back = np.argsort(self._order)
@@ -124,10 +106,11 @@ class DenseResolvent:
             noise = 4 * first_order * first_order + GAIN * first_order
             sigma, noise = (better, noise) if noise < first_order else (sigma, first_order)
         noise += triplet.error + (8 + 2 * math.sqrt(len(u))) * EPS
+        if self.form.uncertainty is not None:
+            noise += float(abs(u) @ self.form.uncertainty @ abs(v)) / sigma
         return Singular(sigma, complex(np.vdot(u, v)), *curvature, noise, u, v)
 
     def estimates(self, points: Array) -> Array:
-        """Rough values at many points, to choose starts by."""
         n = len(self.A)
         try:
             R = np.linalg.inv(points[:, None, None] * np.eye(n) - self._ordered)
@@ -136,7 +119,6 @@ class DenseResolvent:
             return np.array([self.singular(z, 1.0).sigma for z in points])
 
     def screen(self, points: Array, level: float) -> Array:
-        """Values at many points, each on the right side of `level`, and rough far above it."""
         return self.estimates(points)
 
 
@@ -165,9 +147,11 @@ def _from_inverse(R: Array) -> tuple[Triplet, Curvature]:
 class SchurResolvent(DenseResolvent):
     """Two triangular solves a Lanczos step, and LU where the Schur form is too inaccurate."""
 
-    def __init__(self, A: Array, schur: Schur) -> None:
-        super().__init__(A)
-        self._schur = schur
+    finds_least = False
+
+    def __init__(self, form: StandardForm) -> None:
+        super().__init__(form)
+        self._schur = schur = form.schur
         self._left = schur.left
         self._work = np.asfortranarray(-schur.T)
         self._rounding = EPS * norm(schur.T)
@@ -209,7 +193,6 @@ class SchurResolvent(DenseResolvent):
         return self._finish(triplet, curvature, rounding, image)
 
     def floor(self, z: complex, accuracy: float) -> float:
-        """sigma alone, less the bound on the iteration's error and the estimated rounding."""
         triplet, rounding = self._triplet(z, accuracy, None)
         return triplet.sigma * (1 - triplet.error) - rounding
 
@@ -241,3 +224,8 @@ class SchurResolvent(DenseResolvent):
                 sigma = super().singular(z, EPS).sigma
             values[index] = sigma
         return values
+
+
+def dense_resolvent(form: StandardForm) -> Resolvent:
+    """The cheapest back end for zI - A."""
+    return DenseResolvent(form) if len(form.A) <= LARGEST_DENSE else SchurResolvent(form)

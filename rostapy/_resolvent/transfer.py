@@ -19,8 +19,10 @@ from scipy.linalg import lapack
 
 from .._linalg.basics import generic_vector, norm, shifted
 from .._linalg.lanczos import Triplet, conjugate_gradients, smallest_triplet
+from .._linalg.schur import solve_shifts
 from .._linalg.types import EPS, Array
-from .dense import Singular, exactly_singular
+from .._system.standard_form import StandardForm
+from .protocol import SCREEN_ACCURACY, Resolvent, Singular, exactly_singular
 
 # Stands for sigma where G vanishes: above every level, and still safe to compute with.
 NO_GAIN = 1e150
@@ -28,7 +30,33 @@ NO_GAIN = 1e150
 STIRRING = 1e-3
 
 
-class Transfer:
+class TransferResolvent(Resolvent):
+    """The back end for a form that has ports."""
+
+    finds_least = False
+
+    def __init__(self, form: StandardForm) -> None:
+        assert form.ports and form.uncertainty is not None
+        self.form, self.B, self.C = form, form.ports.B, form.ports.C
+        self._errors = form.uncertainty, form.ports.B_errors, form.ports.C_errors
+
+    def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
+        return _Transfer(self.form.A, self.B, self.C, z).singular(accuracy, guess, self._errors)
+
+    def screen(self, points: Array, level: float) -> Array:
+        transfers = (_Transfer(self.form.A, self.B, self.C, z) for z in points)
+        return np.array([each.triplet(SCREEN_ACCURACY, None, level).sigma for each in transfers])
+
+    def estimates(self, points: Array) -> Array:
+        schur = self.form.schur
+        source = schur.left @ (self.B @ generic_vector(self.B.shape[1]))
+        with np.errstate(all="ignore"):
+            states = solve_shifts(schur.T, points, np.repeat(source[:, None], len(points), axis=1))
+            gains = np.linalg.norm(self.C @ schur.right @ states, axis=0)
+            return np.asarray(np.nan_to_num(1 / gains, posinf=np.inf))
+
+
+class _Transfer:
     """G at one point, by one LU factorization, which respects the scaling of A."""
 
     def __init__(self, A: Array, B: Array, C: Array, z: complex) -> None:
@@ -57,9 +85,7 @@ class Transfer:
                 return Triplet(NO_GAIN, start, generic_vector(len(self.C)))
             return smallest_triplet(self._apply, self._apply_adjoint, start, accuracy, floor)
 
-    def singular(
-        self, accuracy: float, guess: Array | None, errors: tuple[Array, Array, Array] | None = None
-    ) -> Singular:
+    def singular(self, accuracy: float, guess: Array | None, errors: tuple[Array, ...]) -> Singular:
         """Its u and v are states: a change dA of A changes sigma by -Re u^H dA v.
 
         `errors` bound those that the entries of A, B and C already have.
@@ -75,10 +101,8 @@ class Transfer:
             inner = abs(u) @ (abs(self.A) @ abs(v) + abs(self.z) * abs(v)) / sigma
             outer = abs(y) @ abs(self.C) @ abs(v) + abs(u) @ abs(self.B) @ abs(w)
             noise = EPS * float(inner + outer) + triplet.error
-            if errors is not None:
-                dA, dB, dC = errors
-                inherited = abs(u) @ (dA @ abs(v) / sigma + dB @ abs(w)) + abs(y) @ dC @ abs(v)
-                noise += float(inherited)
+            dA, dB, dC = errors
+            noise += float(abs(u) @ (dA @ abs(v) / sigma + dB @ abs(w)) + abs(y) @ dC @ abs(v))
             return Singular(sigma, *self._derivatives(sigma, w, u, v), noise, u, v)
 
     def _derivatives(

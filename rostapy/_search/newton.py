@@ -12,7 +12,7 @@ import math
 from collections.abc import Callable
 
 from .._linalg.types import EPS
-from .objective import Problem, Quadratic, Sample
+from .objective import Objective, Quadratic, Sample
 
 MOST_STEPS = 60
 # Accuracy of the values on the way. The last one is computed afresh, to full precision.
@@ -25,7 +25,7 @@ FINAL_SNAP = 1e3
 SHORT_STEP = EPS**0.25
 
 
-def minimize(problem: Problem, start: Sample) -> Sample:
+def minimize(problem: Objective, start: Sample) -> Sample:
     """The local minimizer below `start`, with its value to full precision."""
     found, step = _descend(problem, start, problem.model, SEARCH_ACCURACY)
     # What is left to gain is lost in rounding, but the gradient still sharpens the place. On a
@@ -40,7 +40,7 @@ def minimize(problem: Problem, start: Sample) -> Sample:
     return final or problem.sample(found.t, found.y, EPS, found)
 
 
-def _sharpened(problem: Problem, here: Sample, step: tuple[float, float]) -> Sample | None:
+def _sharpened(problem: Objective, here: Sample, step: tuple[float, float]) -> Sample | None:
     """The sample one step on, to full precision; None if that is plainly higher."""
     t, y = problem.advance(here, step[0]), problem.along(here, step[1])
     y = problem.fold(y, FINAL_SNAP * here.length / problem.geometry.speed(t))
@@ -48,14 +48,20 @@ def _sharpened(problem: Problem, here: Sample, step: tuple[float, float]) -> Sam
     return ahead if ahead.value <= here.value * (1 + 2 * here.noise + SEARCH_ACCURACY) else None
 
 
-def reach_level(problem: Problem, start: Sample, level: float) -> Sample:
+def reach_level(problem: Objective, start: Sample, level: float) -> Sample:
     """Descend until the objective is at most `level`, or is at a local minimum above it."""
     return _descend(problem, start, problem.model, SEARCH_ACCURACY, level)[0]
 
 
-def minimize_on_line(problem: Problem, start: Sample, accuracy: float) -> Sample:
+def minimize_on_line(problem: Objective, start: Sample, accuracy: float) -> Sample:
     """The local minimizer on the line of `start`, with its value to `accuracy`."""
     return _descend(problem, start, _line_model, accuracy)[0]
+
+
+def valley(low: Sample) -> tuple[float, float, float]:
+    """At a line's minimizer: its drift along the line as t grows, and d' and d'' relative to d."""
+    drift = -low.dty / low.dyy if low.dyy > FLAT else 0.0
+    return drift, low.dt, low.dtt + drift * low.dty
 
 
 def _line_model(sample: Sample) -> Quadratic:
@@ -64,7 +70,7 @@ def _line_model(sample: Sample) -> Quadratic:
 
 
 def _descend(
-    problem: Problem,
+    problem: Objective,
     here: Sample,
     model: Callable[[Sample], Quadratic],
     accuracy: float,

@@ -1,30 +1,19 @@
-"""What the methods know of a quantity: the minimum over (t, y) of sigma(t, y) / weight(t).
+"""A function to minimize over the points (t, y): sigma(t, y) / weight(t), with its derivatives.
 
-sigma is the smallest singular value of a matrix that contains zI - A, and d(t) its minimum along
-line t. A problem supplies sigma with its derivatives, the blocks of the pencil whose eigenvalues
-are the crossings of a level with a line, and a lower bound on the objective between two lines.
+sigma comes from a resolvent, so a local search is the same for every back end.
 """
 
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from .._linalg.types import EPS, Array
-from .._resolvent.dense import Singular
-from .._system.geometry import Block, Geometry
+from .._linalg.types import Array, Counts
+from .._resolvent.protocol import Resolvent, Singular
+from .._system.geometry import Geometry
 
 # For real data the objective is even about the real axis, so a point this near it is put on it.
 AXIS_SNAP = 1e-9
-
-
-@dataclass
-class Counts:
-    """The work done so far, shared by all the problems of one call."""
-
-    eigenproblems: int = 0
-    singular_values: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,100 +55,56 @@ class Quadratic:
     bb: float
 
 
-class Problem(ABC):
-    """A quantity to minimize. `A` is the user's matrix less `shift`, divided by `unit`."""
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """By default it is sigma itself. Its plane is the user's less `shift`, divided by `unit`."""
 
-    A: Array
+    resolvent: Resolvent
     geometry: Geometry
     counts: Counts
     real: bool
     size: float  # of the data, to which rounding errors are proportional
-    finds_least: bool = True  # False where a guess can lead `singular` to a larger singular value
-    unit: float = 1.0
-    shift: complex = 0j
+    unit: float
+    shift: complex
 
-    @abstractmethod
-    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular: ...
+    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
+        self.counts.singular_values += 1
+        return self.resolvent.singular(z, accuracy, guess)
 
-    @abstractmethod
     def screen(self, points: Array, level: float) -> Array:
-        """sigma at many points: reliable near `level` or below, and rough far above it."""
+        self.counts.singular_values += len(points)
+        return self.resolvent.screen(points, level)
 
-    @abstractmethod
-    def weight(self, t: float) -> float: ...
+    def estimates(self, points: Array) -> Array:
+        self.counts.singular_values += len(points)
+        return self.resolvent.estimates(points)
 
-    @abstractmethod
+    def weight(self, t: float) -> float:
+        return 1.0
+
     def length(self, t: float, sigma: float) -> float:
         """A distance over which the objective changes markedly."""
+        return sigma
 
-    @abstractmethod
-    def blocks(self, level: float) -> tuple[Block, Block]:
-        """G and Q of `Geometry.pencil` for the points where `level` is a singular value."""
-
-    @abstractmethod
-    def chord(self, a: float, floor_a: float, b: float, floor_b: float) -> float:
-        """A lower bound on the objective for a <= t <= b, from lower bounds on d(a) and d(b).
-
-        An infinite a or b stands for the end of the domain, and its floor is not used.
-        """
-
-    @abstractmethod
     def model(self, sample: Sample) -> Quadratic:
-        """The objective near a sample, in the coordinates of `advance` and of the line."""
+        """The objective near a sample, in the coordinates of `advance` and of the line.
 
-    @abstractmethod
+        Half of sigma squared stays smooth where sigma is 0.
+        """
+        dt, dy = sample.dt, sample.dy
+        return Quadratic(dt, dy, sample.dtt + dt * dt, sample.dty + dt * dy, sample.dyy + dy * dy)
+
     def advance(self, sample: Sample, a: float) -> float:
         """The t at coordinate a from the sample."""
+        return sample.t + a * sample.length
 
-    @abstractmethod
-    def extrapolate(self, sample: Sample, slope: float, curvature: float, t: float) -> float:
-        """A guess at d(t), from the derivatives of d at the sample's line, in its units."""
-
-    @abstractmethod
-    def span(self, goal: float) -> tuple[float, float]:
-        """The least and the greatest t at which a line is of use in proving `goal`."""
-
-    @abstractmethod
-    def zone(self, gamma: float) -> tuple[float, float]:
-        """The least and the greatest t at which the objective can be gamma or less."""
-
-    @abstractmethod
-    def floor_without_disc(self, gamma: float, radius: float) -> float:
-        """A lower bound on the objective, given that it stays below gamma on no whole disc.
-
-        The radius of the disc is `radius` times the weight at its centre.
-        """
-
-    @abstractmethod
-    def disc_radius(self, gamma: float, floor: float) -> float:
-        """A radius, as large as may be, at which `floor_without_disc` gives `floor` or more."""
-
-    @property
-    def regular_matrix(self) -> Array:
-        """A, or a matrix as good for nominating lines, whose pair pencil is regular."""
-        return self.A
-
-    def sigma_floor(self, z: complex, accuracy: float) -> float:
-        """sigma at one point, less its estimated error."""
-        self.counts.singular_values += 1
-        found = self.singular(z, accuracy, None)
-        return found.sigma * (1 - found.noise)
-
-    def nominating_length(self, t: float, gamma: float) -> float:
-        """The scale on which an eigenvalue t of a 2D test at gamma counts as nearly real."""
-        return self.length(t, gamma)
-
-    def rounding(self, t: float, level: float) -> float:
-        """The change in sigma, relative to `level`, that rounding in a pencil amounts to."""
-        return EPS * (self.size + abs(t)) / level
-
-    @abstractmethod
     def external_level(self, value: float) -> float:
         """A value of the objective in the user's units."""
+        return value * self.unit
 
-    @abstractmethod
     def reported(self, value: float) -> float:
         """The user's quantity for a value of the objective."""
+        return value * self.unit
 
     def external(self, sample: Sample) -> complex:
         """The sample's point in the user's plane."""
@@ -190,7 +135,6 @@ class Problem(ABC):
         speed = geometry.speed(t)
         y = self.fold(y, near.length / speed if near else 0.0)
         z = geometry.point(t, y)
-        self.counts.singular_values += 1
         found = self.singular(z, accuracy, near.singular.u if near else None)
         if found.sigma == 0:
             return Sample(t, y, z, 0.0, 0.0, found.noise, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, found)

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .objective import Counts, Problem, Sample
+from .._linalg.types import Counts
+from .objective import Objective, Sample
 
 UNSTABLE, CONVERGED, ROUNDING, OUT_OF_BUDGET = -1, 1, 2, 3
 INTERRUPTED = "interrupted"
@@ -95,7 +96,7 @@ class Run:
             self.watch(self, event)
 
     def record_point(
-        self, kind: str, outcome: str, problem: Problem, sample: Sample, **levels: float
+        self, kind: str, outcome: str, problem: Objective, sample: Sample, **levels: float
     ) -> None:
         self.record(
             Event(kind, outcome, problem.external(sample), problem.reported(sample.value), **levels)

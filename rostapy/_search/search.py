@@ -6,7 +6,8 @@ import math
 from abc import ABC, abstractmethod
 
 from .newton import SEARCH_ACCURACY, minimize
-from .objective import Problem, Sample
+from .objective import Sample
+from .problem import Minimization
 from .run import Run
 
 # No bound is sought that is closer than this many times the rounding in the best value.
@@ -18,7 +19,7 @@ LEAST_TOL = 1e-14
 class Search(ABC):
     """The global minimization of one problem to the relative tolerance `tol`."""
 
-    def __init__(self, problem: Problem, run: Run, tol: float) -> None:
+    def __init__(self, problem: Minimization, run: Run, tol: float) -> None:
         self.problem = problem
         self.run = run
         self.tol = tol

@@ -42,6 +42,7 @@ class Geometry(ABC):
     """A family of lines that fills the unstable region."""
 
     name: str
+    is_discrete: bool
     origin: float  # t + origin is the paper's x or r
     period: float  # of y
     symmetry_axes: tuple[float, ...]  # the y at which z is real
@@ -90,6 +91,7 @@ class HalfPlane(Geometry):
     """Continuous time: z = t + iy."""
 
     name = "continuous"
+    is_discrete = False
     origin = 0.0
     period = math.inf
     symmetry_axes = (0.0,)
@@ -128,6 +130,7 @@ class Disc(Geometry):
     """Discrete time: z = (1 + t) exp(iy)."""
 
     name = "discrete"
+    is_discrete = True
     origin = 1.0
     period = 2 * math.pi
     symmetry_axes = (0.0, math.pi)

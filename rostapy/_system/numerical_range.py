@@ -15,11 +15,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from .._kreiss.problem import KreissProblem
 from .._linalg.axis import axis_spectra
 from .._linalg.basics import is_positive_definite, norm, shifted
-from .._linalg.types import EPS, Array
+from .._linalg.types import EPS, Array, Counts
 from .geometry import two_by_two
+from .standard_form import StandardForm
 
 # Units in the last place by which an entry, or a computed eigenvalue, may be off.
 ULPS = 8.0
@@ -37,67 +37,70 @@ class Excursion:
     is_rounding: bool = False  # omega may be 0: it is positive at most by rounding
 
 
-def first_look(problem: KreissProblem) -> Excursion:
+def first_look(form: StandardForm) -> Excursion:
     """What one Hermitian eigenproblem shows: omega itself, or in discrete time norm(A) - 1."""
-    A = problem.A
-    if problem.geometry.origin:
+    A = form.A
+    if form.geometry.is_discrete:
         scale = max(float(abs(A).max()), 1.0)
         stretch = math.sqrt(max(top_eigenpair((A / scale).conj().T @ (A / scale))[0], 0)) * scale
-        return _bounded(problem, stretch - 1, None)
+        return _bounded(form, stretch - 1, None)
     H = (A + A.conj().T) / 2
-    if problem.uncertainty is None and not H.any():
+    if form.uncertainty is None and not H.any():
         return Excursion(0.0)
     omega, v = top_eigenpair(H)
-    if omega <= _rounding(problem):
+    if omega <= _rounding(form):
         # Entry by entry, the sign of omega can be plain far below the rounding of the norm.
         slack = ULPS * EPS * abs(H).sum(axis=1)
-        if problem.uncertainty is not None:
-            slack = slack + (problem.uncertainty + problem.uncertainty.T).sum(axis=1)
+        if form.uncertainty is not None:
+            slack = slack + (form.uncertainty + form.uncertainty.T).sum(axis=1)
         if is_positive_definite(-H - np.diag(slack)):
             return Excursion(0.0)
-    return _bounded(problem, omega, v)
+    return _bounded(form, omega, v)
 
 
-def is_nearly_dissipative(problem: KreissProblem) -> bool:
+def is_nearly_dissipative(form: StandardForm) -> bool:
     """Whether a change in the last digits of A can keep every state from growing.
 
     In discrete time that change is a scaling. In continuous time the rounding of a fast part may
     exceed the whole growth of a slow one, so each row is allowed only its own.
     """
-    A, uncertainty = problem.A, problem.uncertainty
-    if uncertainty is not None and norm(uncertainty) > ULPS**2 * EPS * problem.size:
+    A, uncertainty = form.A, form.uncertainty
+    if uncertainty is not None and norm(uncertainty) > ULPS**2 * EPS * form.size:
         return False
-    if problem.geometry.origin:
-        return first_look(problem).omega <= 2 * _rounding(problem)
+    if form.geometry.is_discrete:
+        return first_look(form).omega <= 2 * _rounding(form)
     sizes = ULPS * EPS * abs(A) + (0.0 if uncertainty is None else uncertainty)
     slack = (sizes + sizes.T).sum(axis=1)
     used = np.ix_(slack > 0, slack > 0)
     return not slack.any() or is_positive_definite((np.diag(slack) - A - A.conj().T)[used])
 
 
-def closer_look(problem: KreissProblem) -> Excursion:
-    """The numerical radius, as far as it takes to tell on which side of 1 it is."""
-    if not problem.geometry.origin:
-        return first_look(problem)
-    A, rounding = problem.A, _rounding(problem)
-    angles = np.array([cmath.phase(max(problem.eigenvalues, key=abs))])
+def closer_look(form: StandardForm, omega: float, counts: Counts) -> Excursion:
+    """The numerical radius, as far as it takes to tell on which side of 1 it is.
+
+    `omega` is the bound that is known so far.
+    """
+    if not form.geometry.is_discrete:
+        return first_look(form)
+    A, rounding = form.A, _rounding(form)
+    angles = np.array([cmath.phase(max(form.eigenvalues, key=abs))])
     radius = -math.inf
     for _ in range(MOST_LEVELS):
         reach, v = max((_support(A, angle) for angle in angles), key=lambda pair: pair[0])
         if reach > 1 + 2 * rounding:
-            return Excursion(problem.omega, _start(problem, v))
+            return Excursion(omega, _start(form, v))
         if reach <= radius + rounding / 2:
             break
         radius = reach
         level = (1 + radius) / 2 if radius < 1 - 4 * rounding else max(radius, 1) + rounding
         pencil = functools.partial(_support_pencil, A, level)
-        problem.counts.eigenproblems += 1
+        counts.eigenproblems += 1
         found = axis_spectra([pencil], [float(angles[0])])[0].near_axis(CIRCLE_TOLERANCE)
         if not len(found):
             break
         angles = (found + np.append(found[1:], found[0] + 2 * math.pi)) / 2
     else:
-        return Excursion(problem.omega)
+        return Excursion(omega)
     return Excursion(max(level - 1, 0.0), is_rounding=level > 1)
 
 
@@ -107,16 +110,16 @@ def _support_pencil(A: Array, level: float) -> tuple[Array, Array]:
     return two_by_two(n, A, 0.0, 0.0, 1.0), two_by_two(n, 2 * level, -A.conj().T, 1.0, 0.0)
 
 
-def _rounding(problem: KreissProblem) -> float:
-    inherited = 0.0 if problem.uncertainty is None else norm(problem.uncertainty)
-    return ULPS * EPS * problem.size + inherited
+def _rounding(form: StandardForm) -> float:
+    inherited = 0.0 if form.uncertainty is None else norm(form.uncertainty)
+    return ULPS * EPS * form.size + inherited
 
 
-def _bounded(problem: KreissProblem, omega: float, v: Array | None) -> Excursion:
-    rounding = _rounding(problem)
+def _bounded(form: StandardForm, omega: float, v: Array | None) -> Excursion:
+    rounding = _rounding(form)
     if omega <= rounding:
         return Excursion(max(omega + rounding, 0.0), is_rounding=omega > -rounding)
-    return Excursion(omega + rounding, None if v is None else _start(problem, v))
+    return Excursion(omega + rounding, None if v is None else _start(form, v))
 
 
 def top_eigenpair(H: Array) -> tuple[float, Array]:
@@ -133,8 +136,8 @@ def _support(A: Array, angle: float) -> tuple[float, Array]:
     return top_eigenpair(turned + turned.conj().T)
 
 
-def _start(problem: KreissProblem, v: Array) -> tuple[float, float] | None:
+def _start(form: StandardForm, v: Array) -> tuple[float, float] | None:
     """Where |(zI - A) v| / t is least: its square is 1 - 2 omega / t + |(b - A) v|^2 / t^2."""
-    omega, y = problem.geometry.locate(complex(np.vdot(v, problem.A @ v)))
-    residual = norm(shifted(problem.A, problem.geometry.point(0, y)) @ v)
+    omega, y = form.geometry.locate(complex(np.vdot(v, form.A @ v)))
+    residual = norm(shifted(form.A, form.geometry.point(0, y)) @ v)
     return (residual * (residual / omega), y) if omega > 0 else None

@@ -9,63 +9,134 @@ on each entry's error travels with it.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+import sys
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import InputError
-from .._linalg.basics import power_of_two
+from .._linalg.basics import norm, power_of_two, shifted
 from .._linalg.extended import Extended, powers_above, product
 from .._linalg.refinement import SLICES, Factor, Inverse, cholesky, invert, is_accurate
+from .._linalg.schur import Schur, schur_form
 from .._linalg.types import Array
+from .geometry import Geometry
+from .system import System, submatrix
 
 # Assembly leaves a weight unsymmetric by rounding, also in single precision; more is a mistake.
 HERMITIAN_TOLERANCE = 1e-6
 
 
-class Stored(NamedTuple):
-    """The user's matrices as they were given, free of any rounding of ours."""
+class Ports(NamedTuple):
+    """The input and output matrices, with a bound on the error in each of their entries."""
 
-    A: Array
-    E: Array | None = None
-    W: Array | None = None
+    B: Array
+    C: Array
+    B_errors: Array
+    C_errors: Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StandardForm:
-    """The matrix ``F E^-1 A F^-1``; a factor that was not given is None."""
+    """A dense system as the solvers see it: its `A` is ``(matrix - shift) / unit``.
 
-    A: Array
-    uncertainty: Array | None = None  # bound on the rounding error in each entry of A
+    `matrix` is ``F E^-1 A F^-1`` in the user's units. A factor that was not given is None.
+    """
+
+    system: System
+    matrix: Array
+    errors: Array | None = None  # bound on the rounding error in each entry of `matrix`
     E_inverse: Array | None = None
     F: Array | None = None
     F_inverse: Array | None = None
     norm_error: float = 0.0  # relative error of the norm that F defined before it was rounded
-    stored: Stored | None = None  # None where A is the user's own
+    ports: Ports | None = None  # None stands for B = C = I
+    own_unit: float | None = None  # for a quantity that depends on scale and shift
 
-    def part(self, members: Array) -> StandardForm:
-        """The form of a diagonal block that no matrix links to the other states."""
+    @property
+    def geometry(self) -> Geometry:
+        return self.system.geometry
 
-        def cut(M: Any) -> Any:
-            return M if M is None else M[np.ix_(members, members)]
+    @property
+    def real(self) -> bool:
+        return all(M.dtype.kind == "f" for M in (self.matrix, *(self.ports or ())))
 
-        matrices = self.A, self.uncertainty, self.E_inverse, self.F, self.F_inverse
-        A, uncertainty, E_inverse, F, F_inverse = map(cut, matrices)
-        stored = self.stored and Stored(*map(cut, self.stored))
-        return StandardForm(A, uncertainty, E_inverse, F, F_inverse, self.norm_error, stored)
+    @cached_property
+    def shift(self) -> complex:
+        """A frequency that the whole diagonal shares, where subtracting it is exact."""
+        if self.own_unit or self.geometry.is_discrete or self.real:
+            return 0j
+        parts = self.matrix.diagonal().imag
+        middle = float(parts[np.argmax(abs(parts))])
+        exact = (np.sign(parts) == np.sign(middle)).all() and abs(middle) / 2 <= abs(parts).min()
+        return complex(0, middle) if exact else 0j
+
+    @property
+    def _centred(self) -> Array:
+        return -shifted(self.matrix, self.shift) if self.shift else self.matrix
+
+    @cached_property
+    def unit(self) -> float:
+        """Growth in continuous time does not depend on the scale of A, so that is made 1."""
+        if self.own_unit or self.geometry.is_discrete:
+            return self.own_unit or 1.0
+        M = self._centred
+        return power_of_two(float(max(abs(M.real).max(), abs(M.imag).max())))
+
+    @cached_property
+    def A(self) -> Array:
+        return self._centred / self.unit
+
+    @cached_property
+    def has_underflow(self) -> bool:
+        """Whether dividing by `unit` has cost some entry its digits."""
+        return self.unit > 1 and bool((self.A * self.unit != self._centred).any())
+
+    @cached_property
+    def uncertainty(self) -> Array | None:
+        """A bound on the error in each entry of `A`."""
+        errors = None if self.errors is None else self.errors / self.unit
+        if not self.has_underflow:
+            return errors
+        lost = (self.A * self.unit != self._centred) * sys.float_info.min
+        return np.asarray(lost if errors is None else errors + lost)
+
+    @cached_property
+    def size(self) -> float:
+        """Of the data, to which rounding errors are proportional."""
+        return norm(self.A) + self.geometry.origin
+
+    @cached_property
+    def schur(self) -> Schur:
+        return schur_form(self.A)
+
+    @cached_property
+    def eigenvalues(self) -> Array:
+        return self.schur.T.diagonal().copy()
+
+    def part(self, states: Array) -> StandardForm:
+        """The form on some of the states, which must not depend on the others."""
+        names = "matrix", "errors", "E_inverse", "F", "F_inverse"
+        parts = {name: submatrix(getattr(self, name), states) for name in names}
+        if self.ports:
+            B, C, B_errors, C_errors = self.ports
+            parts["ports"] = Ports(B[states], C[:, states], B_errors[states], C_errors[:, states])
+        return replace(self, system=self.system.part(states), **parts)
 
     def magnified(self, sizes: Array) -> Array:
-        """What changes of these sizes in the entries of the user's A can do to those of this A."""
+        """What changes of these sizes in the user's A can do to the entries of `matrix`."""
         for left in (self.E_inverse, self.F):
             sizes = sizes if left is None else abs(left) @ sizes
         return sizes if self.F_inverse is None else np.asarray(sizes @ abs(self.F_inverse))
 
 
-def standard_form(A: Array, E: Array | None, W: Array | None) -> StandardForm:
+def standard_form(system: System) -> StandardForm:
     """Refuses a singular E, and a W that is not Hermitian positive definite."""
+    A, E, W = system.A, system.E, system.W
     if E is None and W is None:
-        return StandardForm(A)
+        return StandardForm(system, A)
     with np.errstate(over="ignore", invalid="ignore"):
         mass = None if E is None else invert_mass(E)
         for slices in SLICES:
@@ -83,7 +154,7 @@ def standard_form(A: Array, E: Array | None, W: Array | None) -> StandardForm:
     if not (np.isfinite(M.high).all() and np.isfinite(M.uncertainty).all()):
         raise InputError("overflow", "A overflows when E and weight are applied: rescale them")
     matrix = np.ascontiguousarray(M.high)
-    return StandardForm(matrix, M.uncertainty, E_inverse, F, F_inverse, norm_error, Stored(A, E, W))
+    return StandardForm(system, matrix, M.uncertainty, E_inverse, F, F_inverse, norm_error)
 
 
 def invert_mass(E: Array) -> Inverse:

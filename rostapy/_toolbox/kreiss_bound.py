@@ -12,12 +12,11 @@ from .._kreiss.local_bound.search import kreiss_bound
 from .._options import BOUND, resolve
 from .._options.bound import SEARCH_INFO
 from .._options.companion import companion_of
-from .._resolvent.sparse.factors import factor_weight, require_invertible
-from .._resolvent.sparse.pencil import CallbackPencil, Pencil, SparsePencil
-from .._resolvent.sparse.solves import Resolvent
+from .._resolvent.sparse.solves import ShiftedSolves
 from .._search.run import CONVERGED, UNSTABLE
 from .._struct import Struct
 from .._system.geometry import geometry_of
+from .._system.system import System
 from .arguments import (
     checked_nargout,
     checked_shape,
@@ -111,12 +110,11 @@ def solve(
     A: Any, settings: Struct, *, catches_interrupt: bool = False
 ) -> tuple[float, complex, Struct]:
     """K, z and info for a matrix or a shifted solver, not yet checked, and resolved options."""
-    geometry, start = geometry_of(settings.discrete_time), settings.warm_start
     require_unstable_start(settings)
     settings = Struct(settings, method="local", workers=1, executor=None)
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         operator = _checked_operator(A, settings)
-        outcome = kreiss_bound(operator, geometry, start, run)
+        outcome = kreiss_bound(operator, settings.warm_start, run)
     # `report` warns of what is not certified; here a local optimum is all that was asked for.
     as_asked = replace(outcome, certified=outcome.status in (CONVERGED, UNSTABLE))
     shared = report(replace(BOUND, info=SEARCH_INFO), settings, run, as_asked)
@@ -125,7 +123,7 @@ def solve(
     return float(outcome.value), complex(outcome.z), info
 
 
-def _checked_operator(A: Any, settings: Struct) -> Resolvent:
+def _checked_operator(A: Any, settings: Struct) -> ShiftedSolves:
     if hasattr(A, "matvec"):
         raise InputTypeError(
             "notNumeric",
@@ -137,10 +135,8 @@ def _checked_operator(A: Any, settings: Struct) -> Resolvent:
         given[name] = None if settings[name] is None else _sparse_matrix(settings[name], name)
     n = _common_order(given, settings.order)
     matrix, E, W = given.values()
-    if E is not None:
-        require_invertible(E)
-    pencil: Pencil = CallbackPencil(A, n, E) if matrix is None else SparsePencil(matrix, E)
-    return Resolvent(pencil, None if W is None else factor_weight(W))
+    geometry = geometry_of(settings.discrete_time)
+    return ShiftedSolves(System(A if matrix is None else matrix, geometry, E, W), n)
 
 
 def _common_order(given: dict[str, Any], order: int | None) -> int:

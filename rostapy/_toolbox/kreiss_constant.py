@@ -13,7 +13,6 @@ from .._options import KREISS, resolve
 from .._options.companion import companion_of
 from .._search.run import UNSTABLE
 from .._struct import Struct
-from .._system.geometry import geometry_of
 from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, first_outputs
 from .monitor import monitored, report
@@ -104,7 +103,7 @@ def solve_and_draw(form: StandardForm, settings: Struct) -> tuple[float, complex
 
     _plotting.require_matplotlib()
     result = solve(form, settings)
-    _plotting.draw_result(form, settings, *result, managed=True)
+    _plotting.draw_result(form, *result, managed=True)
     return result
 
 
@@ -112,13 +111,12 @@ def solve(
     form: StandardForm, settings: Struct, *, catches_interrupt: bool = False
 ) -> tuple[float, complex, Struct]:
     """K, z and info for a checked system and resolved options."""
-    geometry = geometry_of(settings.discrete_time)
     require_unstable_start(settings)
-    method = _method(settings, len(form.A))
+    method = _method(settings, len(form.matrix))
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
-        outcome = kreiss_constant(form, geometry, method, run)
+        outcome = kreiss_constant(form, method, run)
     if outcome.status == UNSTABLE:
-        warn_of_other_domain(form, settings.discrete_time, outcome.z)
+        warn_of_other_domain(form, outcome.z)
     return float(outcome.value), complex(outcome.z), report(KREISS, settings, run, outcome)
 
 

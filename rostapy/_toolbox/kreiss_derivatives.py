@@ -18,9 +18,8 @@ from .._kreiss.derivatives.existence import Derivatives, derivatives
 from .._linalg.types import Array
 from .._options import DERIVATIVES, resolve
 from .._options.companion import companion_of
-from .._parallel.ordered import single_blas_thread
+from .._parallel.blas_threads import single_blas_thread
 from .._struct import Struct
-from .._system.geometry import geometry_of
 from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
 from .kreiss_constant import solve, solve_and_draw
@@ -100,9 +99,8 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
     if count == 1:
         return K
     with single_blas_thread:
-        geometry = geometry_of(settings.discrete_time)
-        found = derivatives(form, geometry, K, z, lambda: _lines(form, settings, info))
-        hess = Hessian(found, form, is_real=not (np.iscomplexobj(A) and _is_complex(form.A)))
+        found = derivatives(form, K, z, lambda: _lines(form, settings, info))
+        hess = Hessian(found, form, is_real=not (np.iscomplexobj(A) and _is_complex(form.matrix)))
         grad = hess.gradient()
     if doubt := found.doubt or (found.second_doubt if count == 3 else ""):
         warn(f"{DERIVATIVES.function}: {doubt}")
@@ -134,7 +132,7 @@ class Hessian:
     is_real: bool
 
     def __repr__(self) -> str:
-        return f"<Hessian of K for a matrix of order {len(self.form.A)}: call it with dA>"
+        return f"<Hessian of K for a matrix of order {len(self.form.matrix)}: call it with dA>"
 
     def __call__(self, dA: Any) -> Array:
         try:
@@ -154,13 +152,13 @@ class Hessian:
     def gradient(self) -> Array:
         if self.found.local is None:
             return np.full(
-                self.form.A.shape, self.found.constant, float if self.is_real else complex
+                self.form.matrix.shape, self.found.constant, float if self.is_real else complex
             )
         return self._for_user(self.found.local.gradient, self.is_real)
 
     def _checked(self, dA: Any) -> Array:
         direction = dense_matrix(dA, "dA", math.inf, square=True)
-        require_shape(direction, "dA", (len(self.form.A),) * 2, "like A")
+        require_shape(direction, "dA", (len(self.form.matrix),) * 2, "like A")
         if self.is_real and _is_complex(direction):
             if self.found.is_paired:
                 raise InputError(
@@ -168,7 +166,7 @@ class Hessian:
                     "dA must be real: A is real with a conjugate pair of maximizers, which a "
                     "complex change pulls apart, so K has no derivative in that direction",
                 )
-            if _is_complex(self.form.A):
+            if _is_complex(self.form.matrix):
                 raise InputError(
                     "complexDirection",
                     "dA must be real like A: for complex directions, pass A as a complex array",

@@ -18,7 +18,6 @@ from .._options.companion import companion_of
 from .._parallel.ordered import available_cores
 from .._search.run import NOWHERE, Outcome, Run
 from .._struct import Struct
-from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, dense_matrix, first_outputs
 from .kreiss_constant import solve
 from .monitor import report
@@ -127,7 +126,7 @@ def _settings_for_one(settings: Struct) -> Struct:
     if given:
         checked_system(np.zeros(given[0].shape), alone)
     with recorded_warnings():
-        solve(StandardForm(np.array([[-0.5]])), alone)
+        solve(checked_system(-0.5, Struct(alone, E=None, weight=None)), alone)
     return alone
 
 

@@ -7,16 +7,13 @@ from typing import Any, Literal, overload
 
 from .._errors import InputError, public, warn
 from .._kreiss.pairs.level_set import LevelSet, level_set
-from .._kreiss.problem import KreissProblem
 from .._levelsets.pairs import fixed_pairs, variable_pairs
-from .._linalg.types import Array
+from .._linalg.types import Array, Counts
 from .._options import LEVEL_SET, checked_argument, checks, resolve
 from .._options.companion import companion_of
-from .._parallel.ordered import single_blas_thread
-from .._search.objective import Counts
+from .._parallel.blas_threads import single_blas_thread
 from .._search.run import CONVERGED, ROUNDING
 from .._struct import Struct
-from .._system.geometry import geometry_of
 from .arguments import checked_nargout, first_outputs
 from .pair_options import pair_angle, require_affordable
 from .system import checked_system
@@ -99,16 +96,13 @@ def levelSetTest(
     require_affordable(len(form.A), settings)
     counts = Counts()
     with single_blas_thread:
-        problem = KreissProblem(
-            form.A, geometry_of(settings.discrete_time), counts, form.uncertainty
-        )
         if settings.pairs == "fixed":
-            pairs = fixed_pairs(eta / problem.unit, angle)
+            pairs = fixed_pairs(eta / form.unit, angle)
         else:
             pairs = variable_pairs(eta, gamma, vertical=angle != 0)
         if not pairs.eta < LONGEST_PAIRS:
             raise InputError("badArgument", f"eta = {eta:g} is far wider than any level set of A")
-        found = level_set(form, problem, gamma, pairs, settings.eig_solver)
+        found = level_set(form, gamma, pairs, settings.eig_solver, counts)
     message = f"{_summary(found)} ({found.route})"
     if not found.is_trusted:
         warn(f"levelSetTest: {message}")

@@ -10,7 +10,8 @@ from typing import Any
 
 from .._errors import warn
 from .._options import Table
-from .._parallel.ordered import available_cores, single_blas_thread
+from .._parallel.blas_threads import single_blas_thread
+from .._parallel.ordered import available_cores
 from .._search.run import CONVERGED, Event, Outcome, Run
 from .._struct import Struct
 

@@ -12,13 +12,15 @@ from .._linalg.types import Array
 from .._options import SPEC_VAL_SET, checked_argument, resolve
 from .._options.checks import Unfit, is_empty, real
 from .._options.companion import companion_of
-from .._parallel.ordered import single_blas_thread
+from .._parallel.blas_threads import single_blas_thread
 from .._search.run import CONVERGED, Run
 from .._struct import Struct
+from .._system.geometry import geometry_of
+from .._system.system import System
 from .._value_sets.outward import Steps
-from .._value_sets.plain_system import System, plain_system
+from .._value_sets.plain_system import Perturbed, plain_system
 from .._value_sets.poles import connected_part
-from .._value_sets.problem import value_set
+from .._value_sets.problem import ValueSet
 from .._value_sets.search import NOTHING, CrissCross, Extreme
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
 
@@ -102,10 +104,10 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
 
         _plotting.require_matplotlib()
     with single_blas_thread:
-        system = _checked_system(A, given, settings.max_order)
+        system = _checked_system(A, given, settings)
         extreme, info, path = _solve(system, settings)
         if settings.plotting:
-            _plotting.draw_value_set(system, settings.discrete_time, path)
+            _plotting.draw_value_set(system, path)
     if extreme.status != CONVERGED:
         warn(f"specValSet: {extreme.message}")
     return first_outputs(count, float(extreme.eta), float(extreme.loc), info)
@@ -135,7 +137,8 @@ def _nonnegative(value: Any) -> float:
     return real(value)
 
 
-def _checked_system(A: Any, given: dict[str, Any], max_order: float) -> System:
+def _checked_system(A: Any, given: dict[str, Any], settings: Struct) -> Perturbed:
+    geometry, max_order = geometry_of(settings.discrete_time), settings.max_order
     A = dense_matrix(A, "A", max_order, square=True)
     epsilon = checked_argument("epsilon", given["epsilon"], _nonnegative, "badEpsilon")
     B, C, D, E = (
@@ -143,7 +146,7 @@ def _checked_system(A: Any, given: dict[str, Any], max_order: float) -> System:
         for name in "BCDE"
     )
     if B is None and C is None and D is None and E is None:
-        return System(A, epsilon)
+        return plain_system(System(A, geometry), None, epsilon)
     n = len(A)
     B = np.eye(n) if B is None else B
     C = np.eye(n) if C is None else C.T if np.ndim(given["C"]) == 1 else C
@@ -154,7 +157,7 @@ def _checked_system(A: Any, given: dict[str, Any], max_order: float) -> System:
     if D is not None:
         D = D.T if np.ndim(given["D"]) == 1 and len(C) == 1 else D
         _check_feedthrough(D, (len(C), B.shape[1]), epsilon)
-    return plain_system(A, B, C, D, E, epsilon)
+    return plain_system(System(A, geometry, E, B=B, C=C), D, epsilon)
 
 
 def _check_feedthrough(D: Array, shape: tuple[int, int], epsilon: float) -> None:
@@ -169,12 +172,12 @@ def _check_feedthrough(D: Array, shape: tuple[int, int], epsilon: float) -> None
         )
 
 
-def _solve(system: System, settings: Struct) -> tuple[Extreme, Struct, list[complex]]:
+def _solve(system: Perturbed, settings: Struct) -> tuple[Extreme, Struct, list[complex]]:
     run = Run(maxit=settings.maxit)
     part = connected_part(system) if settings.ignore_unperturbable else system
     if part is None:
         return NOTHING, _info(NOTHING, run, Steps(), 0), []
-    problem = value_set(part, settings.discrete_time, run.counts)
+    problem = ValueSet.of(part, run.counts)
     search = CrissCross(problem, run, settings.tol, part.open_loop)
     extreme = search.solve(poles_only=settings.ignore_unperturbable, warm_start=settings.warm_start)
     return extreme, _info(extreme, run, search.steps, search.stand_offs), search.path

@@ -8,10 +8,11 @@ import numpy as np
 
 from .._errors import InputError, warn
 from .._linalg.types import Array
-from .._parallel.ordered import single_blas_thread
+from .._parallel.blas_threads import single_blas_thread
 from .._struct import Struct
 from .._system.geometry import geometry_of
 from .._system.standard_form import StandardForm, standard_form
+from .._system.system import System
 from .arguments import dense_matrix, require_shape
 
 # An eigenvalue this near a boundary counts as on it: a Markov chain is the usual mix-up.
@@ -29,8 +30,9 @@ def checked_system(A: Any, settings: Struct) -> StandardForm:
         require_shape(other, name, matrix.shape, "like A")
         return other
 
+    geometry = geometry_of(settings.discrete_time)
     with single_blas_thread:
-        return standard_form(matrix, beside("E"), beside("weight"))
+        return standard_form(System(matrix, geometry, beside("E"), beside("weight")))
 
 
 def require_unstable_start(settings: Struct) -> None:
@@ -43,13 +45,14 @@ def require_unstable_start(settings: Struct) -> None:
         raise InputError("badOption", f"option warm_start must lie {side}, but it is {start}")
 
 
-def warn_of_other_domain(form: StandardForm, discrete_time: bool, eigenvalue: complex) -> None:
+def warn_of_other_domain(form: StandardForm, eigenvalue: complex) -> None:
     """Given the eigenvalue that makes A unstable, say so if the other time domain would do."""
-    this, other = geometry_of(discrete_time), geometry_of(not discrete_time)
-    margin = OTHER_BOUNDARY * (float(abs(form.A).max()) if discrete_time else 1.0)
+    discrete_time = form.geometry.is_discrete
+    this, other = form.geometry, geometry_of(not discrete_time)
+    margin = OTHER_BOUNDARY * (float(abs(form.matrix).max()) if discrete_time else 1.0)
     if other.locate(eigenvalue)[0] > margin or this.locate(eigenvalue)[0] <= OTHER_BOUNDARY:
         return
-    if other.coordinates(np.linalg.eigvals(form.A))[0].max() <= margin:
+    if other.coordinates(np.linalg.eigvals(form.matrix))[0].max() <= margin:
         warn(
             f"A is unstable in {this.name} time, so its growth is infinite, but it is stable in "
             f"{other.name} time: did you mean discrete_time={not discrete_time}?"

@@ -11,10 +11,9 @@ from .._growth.peak import transient_growth
 from .._linalg.types import Array
 from .._options import TRANSIENT, resolve
 from .._options.companion import companion_of
-from .._parallel.ordered import single_blas_thread
+from .._parallel.blas_threads import single_blas_thread
 from .._search.run import UNSTABLE, Run
 from .._struct import Struct
-from .._system.geometry import geometry_of
 from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, first_outputs
 from .system import checked_system, warn_of_other_domain
@@ -100,14 +99,11 @@ def solve(
     """The peak, its time and info for resolved options."""
     run = Run(maxit=settings.maxit, max_time=settings.max_time, catches_interrupt=catches_interrupt)
     form = checked_system(A, settings)
-    geometry = geometry_of(settings.discrete_time)
     with single_blas_thread:
-        growth = transient_growth(
-            form, geometry, run, settings.tol, settings.boundary_tol, CURVE_POINTS
-        )
+        growth = transient_growth(form, run, settings.tol, settings.boundary_tol, CURVE_POINTS)
     outcome = growth.outcome
     if outcome.status == UNSTABLE:
-        warn_of_other_domain(form, settings.discrete_time, outcome.z)
+        warn_of_other_domain(form, outcome.z)
     if outcome.warns or not outcome.certified:
         warn(f"transientGrowth: {outcome.message}")
     info = TRANSIENT.make_info(

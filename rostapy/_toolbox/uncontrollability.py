@@ -101,7 +101,7 @@ def solve(
         settings.max_dense_order,
     )
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
-        problem = UncontrollabilityProblem(state, inputs, run.counts)
+        problem = UncontrollabilityProblem.of(state, inputs, run.counts)
         outcome = distance_to_uncontrollability(problem, choice, run)
     info = report(UNCONTROLLABILITY, settings, run, outcome)
     return float(outcome.value), complex(outcome.z), info

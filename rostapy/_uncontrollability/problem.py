@@ -7,15 +7,17 @@ the numerical range of A. There is no resolvent, so Hadamard's theorem has no co
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._kreiss.bracket.chords import concave_square
 from .._linalg.basics import norm, power_of_two, shifted
 from .._linalg.lanczos import curvature_from_svd
-from .._linalg.types import EPS, Array
-from .._resolvent.dense import Singular, exactly_singular
-from .._search.objective import Counts, Problem, Quadratic, Sample
+from .._linalg.types import EPS, Array, Counts
+from .._resolvent.protocol import Resolvent, Singular, exactly_singular
+from .._search.objective import Sample
+from .._search.problem import Minimization
 from .._system.geometry import HALF_PLANE, Block
 
 # A dip may be far wider than it is deep: eigenvalues this near the axis, relative to the width of
@@ -23,25 +25,15 @@ from .._system.geometry import HALF_PLANE, Block
 WIDE_DIP = 0.02
 
 
-class UncontrollabilityProblem(Problem):
-    """The pair is turned so that B is diagonal: B B^H / gamma then harms only its own rows."""
+@dataclass(frozen=True, eq=False)
+class _Compound(Resolvent):
+    """sigma is the smallest singular value of [zI - A, B]."""
 
-    def __init__(self, A: Array, B: Array, counts: Counts) -> None:
-        n = len(A)
-        self.shift = complex((A.diagonal() / n).sum())
-        A = -shifted(A, self.shift if A.dtype.kind == "c" else self.shift.real)
-        self.unit = power_of_two(float(max(abs(A).max(), abs(B).max())))
-        U, self.gains, _ = np.linalg.svd(B / self.unit, full_matrices=B.shape[1] < n)
-        self.A = U.conj().T @ (A / self.unit) @ U
-        self.B = np.eye(n, len(self.gains)) * self.gains
-        self.geometry, self.counts = HALF_PLANE, counts
-        self.real = self.A.dtype.kind == "f"
-        self.size = norm(self.A) + norm(self.gains)
-        self.state_size = norm(self.A) + abs(self.shift) / self.unit  # of the user's A alone
-        ends = np.linalg.eigvalsh((self.A + self.A.conj().T) / 2)
-        self.ends = float(ends[0]), float(ends[-1])
+    A: Array
+    B: Array
+    size: float
 
-    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
+    def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
         n = len(self.A)
         U, s, V_adjoint = np.linalg.svd(
             np.hstack([shifted(self.A, z), self.B]), full_matrices=False
@@ -56,15 +48,35 @@ class UncontrollabilityProblem(Problem):
         return Singular(float(s[-1]), complex(a[-1]), bend, twist, noise, u, v)
 
     def screen(self, points: Array, level: float) -> Array:
-        self.counts.singular_values += len(points)
         stacks = (np.hstack([shifted(self.A, z), self.B]) for z in points)
         return np.array([np.linalg.svd(M, compute_uv=False)[-1] for M in stacks])
 
-    def weight(self, t: float) -> float:
-        return 1.0
 
-    def length(self, t: float, sigma: float) -> float:
-        return sigma
+@dataclass(frozen=True, eq=False)
+class UncontrollabilityProblem(Minimization):
+    """The pair is turned so that B is diagonal: B B^H / gamma then harms only its own rows."""
+
+    B: Array
+    ends: tuple[float, float]  # of the numerical range of A, along the real axis
+
+    @staticmethod
+    def of(A: Array, B: Array, counts: Counts) -> UncontrollabilityProblem:
+        n = len(A)
+        shift = complex((A.diagonal() / n).sum())
+        A = -shifted(A, shift if A.dtype.kind == "c" else shift.real)
+        unit = power_of_two(float(max(abs(A).max(), abs(B).max())))
+        U, gains, _ = np.linalg.svd(B / unit, full_matrices=B.shape[1] < n)
+        A, B = U.conj().T @ (A / unit) @ U, np.eye(n, len(gains)) * gains
+        size, ends = norm(A) + norm(gains), np.linalg.eigvalsh((A + A.conj().T) / 2)
+        frame = HALF_PLANE, counts, A.dtype.kind == "f", size, unit, shift
+        return UncontrollabilityProblem(
+            _Compound(A, B, size), *frame, A, B, (float(ends[0]), float(ends[-1]))
+        )
+
+    @property
+    def state_size(self) -> float:
+        """The size of the user's A alone."""
+        return norm(self.A) + abs(self.shift) / self.unit
 
     def nominating_length(self, t: float, gamma: float) -> float:
         return max(gamma, WIDE_DIP * (self.ends[1] - self.ends[0]))
@@ -74,7 +86,7 @@ class UncontrollabilityProblem(Problem):
         return np.diag((level - gains) * (level + gains) / level), level
 
     def rounding(self, t: float, level: float) -> float:
-        return EPS * (self.size + abs(t) + float(self.gains[0]) ** 2 / level) / level
+        return EPS * (self.size + abs(t) + float(self.B[0, 0]) ** 2 / level) / level
 
     def chord(self, a: float, floor_a: float, b: float, floor_b: float) -> float:
         """Toward an end of the numerical range, the slope of d^2 - x^2 is bounded by its limit."""
@@ -87,14 +99,6 @@ class UncontrollabilityProblem(Problem):
             return min(floor_a, floor_b)
         x = min(max((a + b - (floor_b - floor_a) * (floor_b + floor_a) / (b - a)) / 2, a), b)
         return math.sqrt(max(concave_square(a, floor_a, b, floor_b, x), 0))
-
-    def model(self, sample: Sample) -> Quadratic:
-        """Half of sigma squared, which stays smooth where the pair is uncontrollable."""
-        dt, dy = sample.dt, sample.dy
-        return Quadratic(dt, dy, sample.dtt + dt * dt, sample.dty + dt * dy, sample.dyy + dy * dy)
-
-    def advance(self, sample: Sample, a: float) -> float:
-        return sample.t + a * sample.length
 
     def extrapolate(self, sample: Sample, slope: float, curvature: float, t: float) -> float:
         a = (t - sample.t) / sample.length
@@ -113,9 +117,3 @@ class UncontrollabilityProblem(Problem):
 
     def disc_radius(self, gamma: float, floor: float) -> float:
         return math.sqrt((gamma - floor) * (gamma + floor))
-
-    def external_level(self, value: float) -> float:
-        return value * self.unit
-
-    def reported(self, value: float) -> float:
-        return value * self.unit

@@ -11,11 +11,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from .._kreiss.bracket.lines import valley
 from .._linalg.types import EPS
-from .._search.newton import FLAT, SEARCH_ACCURACY, minimize_on_line
+from .._search.newton import FLAT, SEARCH_ACCURACY, minimize_on_line, valley
 from .._search.objective import Sample
-from .problem import Pseudospectrum
+from .problem import ValueSet
 
 # Bisection alone needs about 10 steps for the exponent and 53 for the digits.
 MOST_STEPS = 150
@@ -46,7 +45,7 @@ class Tip:
     sample: Sample | None = None
 
 
-def climb(problem: Pseudospectrum, start: Tip, steps: Steps) -> Tip:
+def climb(problem: ValueSet, start: Tip, steps: Steps) -> Tip:
     """The outermost point that the valley of `start` leads to; `start` if there is none."""
     steps.searches += 1
     inner, outer, low = start, problem.reach, start.sample
@@ -76,19 +75,17 @@ def climb(problem: Pseudospectrum, start: Tip, steps: Steps) -> Tip:
     return inner
 
 
-def _misfit(problem: Pseudospectrum, low: Sample) -> float:
+def _misfit(problem: ValueSet, low: Sample) -> float:
     return abs(math.log(problem.level) - math.log(low.sigma)) if low.sigma else math.inf
 
 
-def _has_arrived(problem: Pseudospectrum, low: Sample, root: float) -> bool:
+def _has_arrived(problem: ValueSet, low: Sample, root: float) -> bool:
     misfit = _misfit(problem, low)
     is_near = misfit <= max(CLOSE, min(low.noise, ROUGH))
     return abs(root - low.t) <= (low.length * ROUGH if is_near else problem.resolution(low.t))
 
 
-def _floor(
-    problem: Pseudospectrum, t: float, inner: Tip, last: Sample | None
-) -> tuple[Sample, float]:
+def _floor(problem: ValueSet, t: float, inner: Tip, last: Sample | None) -> tuple[Sample, float]:
     """The bottom of the valley on line t, and the accuracy to which it was sought."""
     misfit = min(_misfit(problem, last), 1.0) if last else 1.0
     accuracy = SEARCH_ACCURACY if misfit < 30 * ROUGH else ROUGH * misfit**4
@@ -101,7 +98,7 @@ def _floor(
     return minimize_on_line(problem, problem.sample(t, y, accuracy, near), accuracy), accuracy
 
 
-def _root(problem: Pseudospectrum, low: Sample) -> float:
+def _root(problem: ValueSet, low: Sample) -> float:
     """Where the power fitted to the valley reaches the level; NaN if the valley does not rise."""
     _, slope, curvature = valley(low)
     if not (low.sigma > 0 and 0 < slope < math.inf):
@@ -114,7 +111,7 @@ def _root(problem: Pseudospectrum, low: Sample) -> float:
     return low.t + low.length * rise / slope
 
 
-def _middle(problem: Pseudospectrum, inner: float, outer: float) -> float:
+def _middle(problem: ValueSet, inner: float, outer: float) -> float:
     """Halfway in the logarithm of the distance from the eigenvalues, while that differs much."""
     near, far = problem.length(inner, 0.0), outer - problem.base
     if far > 4 * near:
@@ -122,7 +119,7 @@ def _middle(problem: Pseudospectrum, inner: float, outer: float) -> float:
     return (inner + outer) / 2
 
 
-def _polish(problem: Pseudospectrum, low: Sample) -> Tip:
+def _polish(problem: ValueSet, low: Sample) -> Tip:
     """Steps from values of full precision, until one is short enough to leave only rounding."""
     tip = Tip(low.t, low.y, low)
     for _ in range(MOST_POLISHES):
@@ -133,7 +130,7 @@ def _polish(problem: Pseudospectrum, low: Sample) -> Tip:
     return tip
 
 
-def _last_step(problem: Pseudospectrum, start: float, y: float, near: Sample) -> Tip:
+def _last_step(problem: ValueSet, start: float, y: float, near: Sample) -> Tip:
     final = problem.sample(start, y, EPS, near)
     t = _root(problem, final)
     if not abs(t - start) <= near.length:

@@ -22,27 +22,26 @@ from .._linalg.basics import power_of_two
 from .._linalg.extended import Extended, product
 from .._linalg.refinement import SLICES, Factor, cholesky, is_accurate
 from .._linalg.types import EPS, Array
-from .._system.standard_form import invert_mass
+from .._system.standard_form import Ports, StandardForm, invert_mass
+from .._system.system import System
 
 Triple = tuple[Extended, Extended, Extended]
 
 
 @dataclass(frozen=True)
-class System:
-    """A + B Delta C with norm(Delta) <= epsilon; no `ports` (B, C) stands for B = C = I."""
+class Perturbed:
+    """The form's A + B Delta C, for every Delta of norm at most epsilon."""
 
-    A: Array
+    form: StandardForm
     epsilon: float
-    ports: tuple[Array, Array] | None = None
-    uncertainty: Array | None = None  # bound on the rounding error in each entry of A
-    port_uncertainty: tuple[Array, Array] | None = None  # the same for B and C, given with them
     open_loop: Array | None = None  # A before a feedthrough was folded in, which can make it huge
 
 
-def plain_system(
-    A: Array, B: Array, C: Array, D: Array | None, E: Array | None, epsilon: float
-) -> System:
+def plain_system(system: System, D: Array | None, epsilon: float) -> Perturbed:
     """Refuses a singular E, and an epsilon that cannot be told from 1 / norm(D)."""
+    A, B, C, E = system.A, system.B, system.C, system.E
+    if B is None:
+        return Perturbed(StandardForm(system, A), epsilon)
     with np.errstate(over="ignore", invalid="ignore"):
         mass = None if E is None else invert_mass(E)
         for slices in SLICES:
@@ -62,8 +61,9 @@ def plain_system(
     A, B, C = (np.ascontiguousarray(M.high) for M in (a, b, c))
     if _is_scalar(b) and _is_scalar(c):
         level = float(epsilon * abs(B[0, 0]) * abs(C[0, 0]))
-        return System(A, level, uncertainty=a.uncertainty, open_loop=open_loop)
-    return System(A, epsilon, (B, C), a.uncertainty, (b.uncertainty, c.uncertainty), open_loop)
+        return Perturbed(StandardForm(system, A, a.uncertainty), level, open_loop)
+    ports = Ports(B, C, b.uncertainty, c.uncertainty)
+    return Perturbed(StandardForm(system, A, a.uncertainty, ports=ports), epsilon, open_loop)
 
 
 def _is_scalar(M: Extended) -> bool:

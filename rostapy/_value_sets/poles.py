@@ -13,10 +13,11 @@ from dataclasses import replace
 import numpy as np
 
 from .._linalg.basics import norm, shifted
+from .._linalg.graph import steps_from
 from .._linalg.schur import Schur, split_off
 from .._linalg.types import EPS, Array
-from .plain_system import System
-from .problem import ValueSet
+from .._system.standard_form import StandardForm
+from .plain_system import Perturbed
 
 # The user's own rounding in building the system is taken to be at most this many times ours.
 SAFETY = 16.0
@@ -26,34 +27,23 @@ CLEAN_SPLIT = 1e-6
 MOST_NEIGHBOURS = 24
 
 
-def connected_part(system: System) -> System | None:
+def connected_part(perturbed: Perturbed) -> Perturbed | None:
     """The states that lie on a path from an input to an output; None if there are none."""
-    if system.ports is None:
-        return system
-    assert system.uncertainty is not None and system.port_uncertainty is not None
-    A, (B, C) = system.A, system.ports
-    dA, (dB, dC) = system.uncertainty, system.port_uncertainty
-    linked = abs(A) + dA > 0
-    driven, seen = (abs(B) + dB).any(axis=1), (abs(C) + dC).any(axis=0)
-    keep = _reached(linked, driven) & _reached(linked.T, seen)
-    if not keep.any():
-        return None
-    cut = np.ix_(keep, keep)
-    ports, errors = (B[keep], C[:, keep]), (dB[keep], dC[:, keep])
-    return replace(system, A=A[cut], ports=ports, uncertainty=dA[cut], port_uncertainty=errors)
+    form = perturbed.form
+    if form.ports is None:
+        return perturbed
+    assert form.errors is not None
+    B, C, B_errors, C_errors = form.ports
+    linked = abs(form.matrix) + form.errors > 0
+    driven = steps_from(linked.T, np.flatnonzero((abs(B) + B_errors).any(axis=1))) >= 0
+    seen = steps_from(linked, np.flatnonzero((abs(C) + C_errors).any(axis=0))) >= 0
+    keep = np.flatnonzero(driven & seen)
+    return replace(perturbed, form=form.part(keep)) if len(keep) else None
 
 
-def _reached(linked: Array, sources: Array) -> Array:
-    reached, frontier = sources.copy(), sources
-    while frontier.any():
-        frontier = linked[:, frontier].any(axis=1) & ~reached
-        reached |= frontier
-    return reached
-
-
-def is_pole(problem: ValueSet, eigenvalue: complex) -> bool:
+def is_pole(form: StandardForm, eigenvalue: complex) -> bool:
     """False only where the eigenvalue's part of the transfer function is lost in rounding."""
-    schur, values = problem.schur, problem.eigenvalues
+    schur, values = form.schur, form.eigenvalues
     rounding = SAFETY * EPS * norm(schur.T)
     distances = abs(values - eigenvalue)
     for radius in np.unique(np.maximum(distances, rounding))[:MOST_NEIGHBOURS]:
@@ -64,7 +54,7 @@ def is_pole(problem: ValueSet, eigenvalue: complex) -> bool:
             blur = rounding * _condition(schur, X, Y)
             error = blur / gap + SAFETY * EPS * len(values)
         if error < CLEAN_SPLIT:
-            return _responds(problem, S, X, Y, error, blur)
+            return _responds(form, S, X, Y, error, blur)
     return True
 
 
@@ -73,9 +63,10 @@ def _condition(schur: Schur, X: Array, Y: Array) -> float:
     return norm(X / d[:, None]) * norm(Y * d) / len(Y)
 
 
-def _responds(problem: ValueSet, S: Array, X: Array, Y: Array, error: float, blur: float) -> bool:
+def _responds(form: StandardForm, S: Array, X: Array, Y: Array, error: float, blur: float) -> bool:
     """Whether some C X S^k Y B is more than errors in X and Y, and of `blur` in S, can explain."""
-    seen, driven = problem.C @ X, Y @ problem.B
+    assert form.ports
+    seen, driven = form.ports.C @ X, Y @ form.ports.B
     doubt = error * (norm(seen) * norm(Y) + norm(X) * norm(driven))
     scale = norm(seen) * norm(driven)
     N = shifted(S, complex(S.diagonal().mean()))

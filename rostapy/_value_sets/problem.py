@@ -9,19 +9,19 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._kreiss.problem import KreissProblem
-from .._linalg.basics import balancing, generic_vector, norm, power_of_two
-from .._linalg.schur import solve_shifts
-from .._linalg.types import EPS, Array
-from .._resolvent.dense import SCREEN_ACCURACY, Singular
-from .._resolvent.transfer import Transfer
-from .._search.objective import Counts, Sample
-from .._system.geometry import HALF_PLANE, Block, Disc
-from .plain_system import System
+from .._linalg.basics import balancing, norm, power_of_two
+from .._linalg.types import EPS, Array, Counts
+from .._resolvent.dense import dense_resolvent
+from .._resolvent.transfer import TransferResolvent
+from .._search.objective import Sample
+from .._search.problem import Problem
+from .._system.geometry import Block, Disc
+from .._system.standard_form import Ports, StandardForm
+from .plain_system import Perturbed
 
 # The least distance that is told from none, in units in which the data are of size 1.
 TINY = 1e-305
@@ -46,24 +46,32 @@ class Circles(Disc):
         return 0.0
 
 
-class Pseudospectrum(KreissProblem):
+@dataclass(frozen=True, eq=False)
+class ValueSet(Problem):
     """The points where sigma is at most `level`. No pole lies beyond the line `base`."""
 
-    def __init__(
-        self,
-        A: Array,
-        epsilon: float,
-        discrete_time: bool,
-        counts: Counts,
-        uncertainty: Array | None = None,
-    ) -> None:
-        super().__init__(A, Circles() if discrete_time else HALF_PLANE, counts)
-        self.unit, self.shift = power_of_two(max(float(abs(A).max()), epsilon)), 0j
-        self.A = A / self.unit
-        self.uncertainty = None if uncertainty is None else uncertainty / self.unit
-        self.level = epsilon / self.unit
-        self.size = norm(self.A)
-        self.base = 0.0
+    form: StandardForm
+    level: float
+    base: float = 0.0
+
+    @staticmethod
+    def of(perturbed: Perturbed, counts: Counts) -> ValueSet:
+        """With ports, the states are balanced, and B and C are scaled to norms below 1."""
+        form, epsilon = perturbed.form, perturbed.epsilon
+        if form.ports:
+            assert form.errors is not None
+            B, C, B_errors, C_errors = form.ports
+            d = _balancing(form.matrix, B, C)[:, None]
+            b, c = 2 * power_of_two(norm(B / d)), 2 * power_of_two(norm(C * d.T))
+            ports = Ports(B / d / b, C * d.T / c, B_errors / d / b, C_errors * d.T / c)
+            A, errors = form.matrix * (d.T / d), form.errors * (d.T / d)
+            form, epsilon = replace(form, matrix=A, errors=errors, ports=ports), epsilon * b * c
+        unit = power_of_two(max(float(abs(form.matrix).max()), epsilon))
+        form = replace(form, own_unit=unit)
+        resolvent = TransferResolvent(form) if form.ports else dense_resolvent(form)
+        geometry = Circles() if form.geometry.is_discrete else form.geometry
+        frame = geometry, counts, form.real, norm(form.A), unit, 0j
+        return ValueSet(resolvent, *frame, form.A, form, epsilon / unit)
 
     @property
     def reach(self) -> float:
@@ -74,9 +82,6 @@ class Pseudospectrum(KreissProblem):
         """The least move of line t that is worth making."""
         return max(2 * EPS * (abs(t) + min(self.level, self.size)), TINY)
 
-    def weight(self, t: float) -> float:
-        return 1.0
-
     def length(self, t: float, sigma: float) -> float:
         return max(t - self.base, self.resolution(t))
 
@@ -85,7 +90,7 @@ class Pseudospectrum(KreissProblem):
         found = super().sample(t, y, accuracy, near)
         if found.sigma == 0:
             return replace(found, length=self.length(t, 0.0))
-        stretch = max(float(abs(self.eigenvalues - found.z).min()) / found.length, 1.0)
+        stretch = max(float(abs(self.form.eigenvalues - found.z).min()) / found.length, 1.0)
         return replace(
             found,
             length=stretch * found.length,
@@ -96,51 +101,11 @@ class Pseudospectrum(KreissProblem):
             dyy=stretch * (stretch * found.dyy),
         )
 
-
-class ValueSet(Pseudospectrum):
-    """The same for a transfer function, in balanced states and with B and C of norm below 1."""
-
-    def __init__(self, system: System, discrete_time: bool, counts: Counts) -> None:
-        assert system.ports is not None
-        assert system.uncertainty is not None and system.port_uncertainty is not None
-        d = _balancing(system.A, *system.ports)
-        A, dA = (M * (d / d[:, None]) for M in (system.A, system.uncertainty))
-        (B, C), (dB, dC) = (
-            (inputs / d[:, None], outputs * d)
-            for inputs, outputs in (system.ports, system.port_uncertainty)
-        )
-        gains = 2 * power_of_two(norm(B)), 2 * power_of_two(norm(C))
-        level = system.epsilon * gains[0] * gains[1]
-        super().__init__(A, level, discrete_time, counts, dA)
-        self.B, self.C = B / gains[0], C / gains[1]
-        self._errors = dA / self.unit, dB / gains[0], dC / gains[1]
-        self.real = all(M.dtype.kind == "f" for M in (A, B, C))
-
-    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
-        return Transfer(self.A, self.B, self.C, z).singular(accuracy, guess, self._errors)
-
-    def screen(self, points: Array, level: float) -> Array:
-        self.counts.singular_values += len(points)
-        transfers = (Transfer(self.A, self.B, self.C, z) for z in points)
-        return np.array([each.triplet(SCREEN_ACCURACY, None, level).sigma for each in transfers])
-
-    def estimates(self, points: Array) -> Array:
-        self.counts.singular_values += len(points)
-        schur = self.schur
-        source = schur.left @ (self.B @ generic_vector(self.B.shape[1]))
-        with np.errstate(all="ignore"):
-            states = solve_shifts(schur.T, points, np.repeat(source[:, None], len(points), axis=1))
-            gains = np.linalg.norm(self.C @ schur.right @ states, axis=0)
-            return np.asarray(np.nan_to_num(1 / gains, posinf=np.inf))
-
     def blocks(self, level: float) -> tuple[Block, Block]:
-        return level * (self.B @ self.B.conj().T), level * (self.C.conj().T @ self.C)
-
-
-def value_set(system: System, discrete_time: bool, counts: Counts) -> Pseudospectrum:
-    if system.ports is None:
-        return Pseudospectrum(system.A, system.epsilon, discrete_time, counts, system.uncertainty)
-    return ValueSet(system, discrete_time, counts)
+        if not self.form.ports:
+            return level, level
+        B, C = self.form.ports[:2]
+        return level * (B @ B.conj().T), level * (C.conj().T @ C)
 
 
 def _balancing(A: Array, B: Array, C: Array) -> Array:

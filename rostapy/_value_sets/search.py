@@ -13,21 +13,30 @@ test, so that the first test is usually the last.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._kreiss.bracket.lines import MOST_DIPS, NEAR_LEVEL
-from .._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
+from .._levelsets.line import (
+    NEAR_LEVEL,
+    LineTest,
+    axis_tolerance,
+    line_spectra,
+    pencil_rounding,
+    probes,
+)
 from .._linalg.basics import norm
 from .._linalg.types import EPS, Array
+from .._resolvent.dense import dense_resolvent
 from .._search.newton import SEARCH_ACCURACY, minimize_on_line
 from .._search.objective import Sample
 from .._search.run import CONVERGED, OUT_OF_BUDGET, ROUNDING, Run
 from .outward import Steps, Tip, climb
 from .poles import is_pole
-from .problem import Pseudospectrum, ValueSet
+from .problem import ValueSet
 
+# Dips on one line after which a search that has gained looks no further.
+MOST_DIPS = 8
 # From this order on, a look along the line costs much less than the test that it may save.
 LOOK_ORDER = 60
 LOOK_POINTS, LOOK_DIPS = 96, 3
@@ -67,7 +76,7 @@ class CrissCross:
     """
 
     def __init__(
-        self, problem: Pseudospectrum, run: Run, tol: float, open_loop: Array | None = None
+        self, problem: ValueSet, run: Run, tol: float, open_loop: Array | None = None
     ) -> None:
         self.problem, self.run, self.tol, self.open_loop = problem, run, tol, open_loop
         self.steps = Steps()
@@ -76,11 +85,10 @@ class CrissCross:
         self.best = Tip(-math.inf, math.nan)
 
     def solve(self, *, poles_only: bool, warm_start: complex | None = None) -> Extreme:
-        problem = self.problem
         start = self._outermost_eigenvalue(poles_only)
         if start is None:
             return NOTHING
-        problem.base = start.t
+        self.problem = problem = replace(self.problem, base=start.t)
         self._keep(start)
         if problem.level == 0:
             return self._conclude("epsilon is 0, so this is the outermost eigenvalue")
@@ -94,12 +102,12 @@ class CrissCross:
 
     def _outermost_eigenvalue(self, poles_only: bool) -> Tip | None:
         problem = self.problem
-        t, y = problem.geometry.coordinates(problem.eigenvalues)
+        t, y = problem.geometry.coordinates(problem.form.eigenvalues)
         for k in np.lexsort((y, t))[::-1]:
             tip = Tip(float(t[k]), problem.fold(float(y[k])))
-            if not (poles_only and isinstance(problem, ValueSet)):
+            if not (poles_only and problem.form.ports):
                 return tip
-            if is_pole(problem, problem.eigenvalues[k]) or self._is_covered(tip):
+            if is_pole(problem.form, problem.form.eigenvalues[k]) or self._is_covered(tip):
                 return tip
         return None
 
@@ -107,7 +115,6 @@ class CrissCross:
         """Whether the set plainly reaches past this eigenvalue, be it a pole or not."""
         problem = self.problem
         z = problem.geometry.point(tip.t + SECOND_OPINION * problem.size, tip.y)
-        problem.counts.singular_values += 1
         found = problem.singular(z, NEAR_LEVEL, None)
         return found.noise < NEAR_LEVEL and 0 < found.sigma < problem.level
 
@@ -134,7 +141,7 @@ class CrissCross:
 
     def _is_circular(self) -> bool:
         problem = self.problem
-        if problem.geometry.period == math.inf:
+        if not problem.geometry.is_discrete:
             return False
         there = problem.geometry.points(self._line(), np.array([self.best.y + UNRELATED_ANGLE]))
         return bool(problem.screen(there, problem.level)[0] < problem.level * (1 + CIRCULAR))
@@ -144,7 +151,7 @@ class CrissCross:
         problem = self.problem
         if len(problem.A) < LOOK_ORDER:
             return
-        t, y = problem.geometry.coordinates(problem.eigenvalues)
+        t, y = problem.geometry.coordinates(problem.form.eigenvalues)
         outer = y[np.argsort(-t, kind="stable")]
         outer = outer[outer >= 0] if problem.real else outer
         places = np.unique(np.append(outer[:LOOK_POINTS], self.best.y))
@@ -177,7 +184,7 @@ class CrissCross:
         (spectrum,) = line_spectra([LineTest.of(problem, t, problem.level, y)])
         crossings = spectrum.near_axis(axis_tolerance(problem, t, problem.level))
         places = probes(problem, crossings) if len(crossings) else crossings
-        if problem.geometry.period < math.inf:  # a circle wholly in the set has no crossing either
+        if problem.geometry.is_discrete:  # a circle wholly in the set has no crossing either
             places = np.append(places, problem.fold(y + UNRELATED_ANGLE))
         return places
 
@@ -203,7 +210,7 @@ class CrissCross:
             # An eigenvalue from the Schur form: Newton's step from it shows how far off it is.
             offset = problem.resolution(self.best.t)
             z = problem.geometry.point(self.best.t + offset, self.best.y)
-            found = Pseudospectrum.singular(problem, z, SEARCH_ACCURACY, None)  # without the ports
+            found = dense_resolvent(problem.form).singular(z, SEARCH_ACCURACY)  # without the ports
             step = found.sigma / abs(found.slope) if found.slope else 0.0
             return max((1 + found.noise) * step - 2 * offset, 0.0)
         # The test only has to find each dip, so its rounding enters squared while it is small.
@@ -237,11 +244,11 @@ class CrissCross:
         """Of the unperturbed system, in the problem's units, and no less than its rounding."""
         problem = self.problem
         if self.open_loop is None:
-            return max(float(abs(problem.eigenvalues).max()), EPS * problem.size)
+            return max(float(abs(problem.form.eigenvalues).max()), EPS * problem.size)
         A = self.open_loop / problem.unit
         return max(float(abs(np.linalg.eigvals(A)).max()), EPS * norm(A))
 
     def _extreme(self, status: int, message: str) -> Extreme:
         unit = self.problem.unit
-        loc = self.best.y * unit if self.problem.geometry.period == math.inf else self.best.y
+        loc = self.best.y * unit if not self.problem.geometry.is_discrete else self.best.y
         return Extreme(self.best.t * unit, loc, status, message)

@@ -5,12 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import rostapy
-from rostapy._kreiss.problem import KreissProblem
 from rostapy._levelsets.line import LineTest, line_spectra
-from rostapy._search.objective import Counts
-from rostapy._system.geometry import geometry_of
 from tests.cases import kreiss_case
 from tests.crossvalidation.shared import SMALL, SMALLEST, small
+from tests.random_systems import problem_of
 
 # For larger matrices Python changes to a Schur form and Lanczos, so one case is large.
 LAYERED = [*SMALL, "paper_continuous", "paper_discrete", "tiny_scale", "grcar50"]
@@ -23,7 +21,7 @@ def case(name):
         A, opts, _ = kreiss_case(name)
         discrete_time = opts["discrete_time"]
     K, z = rostapy.kreissConstant(A, discrete_time=discrete_time, nargout=2)
-    return A, discrete_time, KreissProblem(A, geometry_of(discrete_time), Counts()), K, z
+    return A, discrete_time, problem_of(A, discrete_time), K, z
 
 
 def derivatives(problem, sample):
@@ -43,7 +41,7 @@ def test_objective_gradient_and_hessian_agree(run_m, name):
     A, discrete_time, problem, _, z = case(name)
     t, y = problem.locate(z)
     # For large matrices the Hessian comes from a few conjugate gradient steps: it only steers.
-    hessian_rtol = 1e-7 if problem.finds_least else 1e-4
+    hessian_rtol = 1e-7 if problem.resolvent.finds_least else 1e-4
     for stretch, slide in [(1.3, 0.2), (0.6, -0.5), (3.0, 0.9)]:
         sample = problem.sample(t * stretch, y + slide * t, 1e-15)
         point = problem.external(sample)

@@ -6,9 +6,9 @@ import mpmath
 import numpy as np
 import pytest
 import scipy.linalg
-from tests.toolbox.test_transient_growth_rounding import assert_holds, exact, two_norm
 
 from rostapy import transientGrowth
+from tests.growth.test_rounding import assert_holds, exact, two_norm
 from tests.toolbox.test_transient_growth import ROTATION, SPRING, certified, rotated
 
 FAST = 2.0**17

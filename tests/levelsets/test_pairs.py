@@ -1,15 +1,15 @@
 """The one construction, against the pencils as the paper prints them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import scipy.linalg
 
-from rostapy._kreiss.problem import KreissProblem
 from rostapy._levelsets import dense
 from rostapy._levelsets.pairs import PairPencil, fixed_pairs, variable_pairs
-from rostapy._search.objective import Counts
 from rostapy._system.geometry import DISC, HALF_PLANE
-from tests.random_systems import gaussian
+from tests.random_systems import gaussian, problem_of
 
 n, g, eta = 3, 0.4, 0.03
 RNG = np.random.default_rng(0)
@@ -36,8 +36,7 @@ DISCRETE = {
 
 
 def pencil_of(pairs, geometry=HALF_PLANE, matrix=A, centre=0.0, focus=None):
-    problem = KreissProblem(matrix, geometry, Counts())
-    problem.A = matrix
+    problem = replace(problem_of(matrix, geometry.is_discrete), A=matrix)
     return PairPencil(problem, g, pairs, centre, focus)
 
 

@@ -1,19 +1,17 @@
 """Singular values that nearly coincide, on matrices whose singular values are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import scipy.linalg
 
 from rostapy import kreissConstant
 from rostapy._kreiss.bracket.planner import Planner
-from rostapy._kreiss.problem import KreissProblem
 from rostapy._linalg.lanczos_bound import bounded_triplet, compared_triplet
-from rostapy._linalg.schur import schur_form
 from rostapy._linalg.types import EPS
 from rostapy._resolvent.dense import DenseResolvent, SchurResolvent
-from rostapy._search.objective import Counts
-from rostapy._system.geometry import HALF_PLANE
-from tests.random_systems import unitary
+from tests.random_systems import form_of, problem_of, unitary
 
 ROUNDING = 1e-14
 SPLITS = [0, 1e-13, 1e-11, 1e-9, 1e-7, 1e-4]
@@ -70,14 +68,14 @@ def twin_blocks(split, seed, n=26):
 @pytest.mark.parametrize("by_schur", [False, True])
 def test_full_accuracy_is_not_misled_by_the_vector_of_the_wrong_twin(by_schur):
     A, b, Q = twin_blocks(1e-9, 0)
-    resolvent = SchurResolvent(A, schur_form(A)) if by_schur else DenseResolvent(A)
+    resolvent = (SchurResolvent if by_schur else DenseResolvent)(replace(form_of(A), own_unit=1.0))
     wrong = Q[:, :2] @ np.linalg.svd([[2, -10], [0, 2]])[0][:, 1]
     found = resolvent.singular(1 + 0j, EPS, wrong + 0j)
     assert found.sigma == pytest.approx(8 / (b + np.hypot(b, 4)), rel=1e-13, abs=0)
 
 
 def test_a_rough_point_at_the_peak_does_not_spoil_the_floor_of_its_line():
-    problem = KreissProblem(twin_blocks(0, 0)[0], HALF_PLANE, Counts())
+    problem = problem_of(twin_blocks(0, 0)[0])
     rough = problem.sample(13 / 12 / problem.unit, 0.0, 1e-4)
     line = Planner(problem, 1 / 2.6, 1e-8, [], None, lambda: None).line_through(rough)
     assert 2.6 <= line.t / line.floor <= 2.6 * (1 + 1e-8)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from rostapy._linalg import blas_threads
+from rostapy._parallel import blas_threads
 from rostapy._parallel.ordered import ordered_map
 
 # A fresh process, since threadpoolctl remembers which thread has set a limit before.

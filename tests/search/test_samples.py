@@ -5,12 +5,9 @@ import numpy as np
 import pytest
 
 from rostapy import gallery
-from rostapy._kreiss.problem import KreissProblem
-from rostapy._linalg.types import EPS
-from rostapy._search.objective import Counts
-from rostapy._system.geometry import DISC, HALF_PLANE
+from rostapy._linalg.types import EPS, Counts
 from rostapy._uncontrollability.problem import UncontrollabilityProblem
-from tests.random_systems import gaussian, stable_matrix, unitary
+from tests.random_systems import gaussian, problem_of, stable_matrix, unitary
 
 
 def badly_scaled(n):
@@ -19,12 +16,12 @@ def badly_scaled(n):
 
 
 PROBLEMS = {
-    "continuous": KreissProblem(stable_matrix(1, False, 5, True), HALF_PLANE, Counts()),
-    "discrete": KreissProblem(stable_matrix(1, True, 5, True), DISC, Counts()),
-    "continuous, Schur": KreissProblem(stable_matrix(1, False, 60, False), HALF_PLANE, Counts()),
-    "discrete, Schur": KreissProblem(stable_matrix(1, True, 60, True), DISC, Counts()),
-    "balanced Schur": KreissProblem(badly_scaled(30), HALF_PLANE, Counts()),
-    "uncontrollability": UncontrollabilityProblem(
+    "continuous": problem_of(stable_matrix(1, False, 5, True)),
+    "discrete": problem_of(stable_matrix(1, True, 5, True), True),
+    "continuous, Schur": problem_of(stable_matrix(1, False, 60, False)),
+    "discrete, Schur": problem_of(stable_matrix(1, True, 60, True), True),
+    "balanced Schur": problem_of(badly_scaled(30)),
+    "uncontrollability": UncontrollabilityProblem.of(
         stable_matrix(1, False, 5, True), gaussian(np.random.default_rng(0), (5, 2), True), Counts()
     ),
 }
@@ -64,7 +61,7 @@ def test_the_schur_form_gives_the_singular_values_of_the_matrix(name):
 @pytest.mark.parametrize(("n", "coupling"), [(4, 30), (4, 1000), (6, 100), (26, 2.5)])
 def test_the_noise_estimate_covers_the_error_of_an_ill_conditioned_value(n, coupling):
     Q = unitary(np.random.default_rng(n), n)
-    problem = KreissProblem(Q @ gallery.jordan(n, -1, coupling) @ Q.conj().T, HALF_PLANE, Counts())
+    problem = problem_of(Q @ gallery.jordan(n, -1, coupling) @ Q.conj().T)
     found = problem.sample(0.2 / problem.unit, 0.0, EPS)
     with mpmath.workdps(50):
         M = mpmath.mpc(found.z) * mpmath.eye(n) - mpmath.matrix(problem.A.tolist())

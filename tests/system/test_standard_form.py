@@ -8,13 +8,15 @@ from rostapy import kreissConstant
 from rostapy._linalg.extended import Extended, product
 from rostapy._linalg.multiprecision import balls, rounded, working_precision
 from rostapy._linalg.types import EPS
-from rostapy._system.standard_form import standard_form
+from tests.random_systems import form_of
 from tests.stored_data import BITS, conditioned, draw, exact_form, kreiss_of_order_two, positive
 
 
 def errors(form):
     with working_precision(BITS):
-        return abs(rounded(exact_form(*form.stored) - balls(form.A)))
+        return abs(
+            rounded(exact_form(form.system.A, form.system.E, form.system.W) - balls(form.matrix))
+        )
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
@@ -44,9 +46,9 @@ def test_every_entry_is_right_to_its_last_place_and_says_so(mass, weight, is_com
     if W is not None:  # the answer is then of size 1, and all the rest cancels
         F = scipy.linalg.cholesky(W)
         A = np.linalg.solve(F, A @ F)
-    form = standard_form(A if E is None else E @ A, E, W)
-    assert (errors(form) <= form.uncertainty * (1 + 4 * EPS)).all()
-    assert (form.uncertainty <= EPS * abs(form.A)).all()
+    form = form_of(A if E is None else E @ A, False, E, W)
+    assert (errors(form) <= form.errors * (1 + 4 * EPS)).all()
+    assert (form.errors <= EPS * abs(form.matrix)).all()
     assert form.norm_error < EPS / 100
 
 
@@ -59,9 +61,9 @@ def test_the_uncertainty_holds_for_sparse_data_in_mixed_units(seed):
     E = rows[:, None] * scipy.linalg.block_diag(*blocks) * units
     A = rows[:, None] * draw(rng, (n, n), seed % 2) * (rng.random((n, n)) < 0.6) * units
     W = units[:, None] * positive(rng, n, 10 ** rng.uniform(0, 10)) * units
-    form = standard_form(A * 10.0 ** rng.choice([-200, 0, 200]), E, W)
-    assert (errors(form) <= form.uncertainty * (1 + 4 * EPS)).all()
-    assert form.uncertainty.max() <= EPS * abs(form.A).max()
+    form = form_of(A * 10.0 ** rng.choice([-200, 0, 200]), False, E, W)
+    assert (errors(form) <= form.errors * (1 + 4 * EPS)).all()
+    assert form.errors.max() <= EPS * abs(form.matrix).max()
 
 
 def test_zeros_that_the_pattern_implies_are_exact():
@@ -71,11 +73,11 @@ def test_zeros_that_the_pattern_implies_are_exact():
     A, E, W = draw(rng, (12, 12)), draw(rng, (12, 12)), positive(rng, 12, 1e6)
     shuffled = rng.permutation(12)
     for form, pattern in (
-        (standard_form((A * lower)[shuffled], (E * lower)[shuffled], None), lower),
-        (standard_form(A * lower, E * same, W * same), lower),
-        (standard_form(A * (A > 0), E * np.eye(12), W * np.eye(12)), A > 0),
+        (form_of((A * lower)[shuffled], False, (E * lower)[shuffled], None), lower),
+        (form_of(A * lower, False, E * same, W * same), lower),
+        (form_of(A * (A > 0), False, E * np.eye(12), W * np.eye(12)), A > 0),
     ):
-        np.testing.assert_array_equal(abs(form.A) + form.uncertainty > 0, pattern)
+        np.testing.assert_array_equal(abs(form.matrix) + form.errors > 0, pattern)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -11,20 +11,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._kreiss.problem import KreissProblem
 from ..._linalg.types import Array
 from ..._system.stability import Chain
+from ..._system.survey import Survey
 from .flow import Flow
 from .squares import squarings
 
 
 class ChainFlow(Flow):
-    """For a problem with no weight, whose matrix is the chain's."""
+    """For a system with no weight, whose matrix is the chain's."""
 
-    def __init__(self, problem: KreissProblem, chain: Chain) -> None:
-        self._leaks, self._is_transposed = chain.leaks / problem.unit, chain.is_transposed
-        A = (chain.rates + np.diag(chain.stays)) / problem.unit
-        super().__init__(problem, (A.T if chain.is_transposed else A, None))
+    def __init__(self, known: Survey, chain: Chain) -> None:
+        self._leaks, self._is_transposed = chain.leaks / known.form.unit, chain.is_transposed
+        A = (chain.rates + np.diag(chain.stays)) / known.form.unit
+        super().__init__(known, (A.T if chain.is_transposed else A, None))
 
     def squarings(self, A: Array, discrete_time: bool, span: float) -> Iterator[Array]:
         n = len(A)

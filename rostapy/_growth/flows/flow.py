@@ -13,10 +13,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..._kreiss.problem import KreissProblem
 from ..._linalg.basics import norm
 from ..._linalg.types import EPS, Array
 from ..._system.stability import Mode
+from ..._system.survey import Survey
 from .interpolation import Remainder
 from .squares import Squares, norm_bound, squarings, tick_of, two_norm
 
@@ -35,14 +35,12 @@ class Flow:
     is_sequential = False  # whether a late time costs more than an early one
     has_exact_weight = False  # whether the rounding in the factor of a weight has been removed
 
-    def __init__(
-        self, problem: KreissProblem, similar: tuple[Array, Array | None] | None = None
-    ) -> None:
+    def __init__(self, known: Survey, similar: tuple[Array, Array | None] | None = None) -> None:
         """`similar` is a matrix to square in place of A, with the uncertainty of its entries."""
-        self.problem = problem
-        self.discrete_time = problem.geometry.period < math.inf
-        self._A = similar[0] if similar else problem.A
-        self._uncertainty = similar[1] if similar else problem.uncertainty
+        self.form, self.omega = known.form, known.excursion.omega
+        self.discrete_time = known.form.geometry.is_discrete
+        self._A = similar[0] if similar else known.form.A
+        self._uncertainty = similar[1] if similar else known.form.uncertainty
         self.tick = tick_of(self._A, self.discrete_time)
         self.squares = Squares(self._A, self.discrete_time, self.tick, self.squarings)
         self.first = self.squares.first
@@ -112,7 +110,7 @@ class Flow:
         return self._margins[level - self.first]
 
     def _measure_next_square(self) -> None:
-        """Between two squares, the error of the lower is magnified most by the largest before it."""
+        """Between two squares, the largest earlier one magnifies the error of the lower most."""
         level = self.first + len(self._errors)
         squares = [self.squares.square(level), *(next(copy) for copy in self._copies)]
         self._errors.append(spread(squares))
@@ -134,13 +132,13 @@ class Flow:
 
     def growth(self, t: int) -> float:
         """What the numerical range, or the norm of A, allows norm(X(t)) to be."""
-        omega = self.problem.omega
+        omega = self.omega
         exponent = t * (math.log1p(omega) if self.discrete_time else omega * self.tick)
         return math.exp(exponent) if exponent < 700 else math.inf
 
     def time(self, t: float) -> float:
         """A number of ticks in the user's units."""
-        return t * self.tick / self.problem.unit
+        return t * self.tick / self.form.unit
 
 
 def spread(versions: list[Array]) -> float:

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._kreiss.problem import KreissProblem
 from ..._linalg.basics import norm, power_of_two
 from ..._linalg.multiprecision import balls, rounded, working_precision
 from ..._linalg.types import EPS, Array
 from ..._system.stability import Chain
-from ..._system.standard_form import StandardForm, Stored
+from ..._system.standard_form import StandardForm
+from ..._system.survey import Survey
 from .flow import Flow
 from .squares import chord_factor
 
@@ -40,14 +40,15 @@ class PreciseFlow(Flow):
 
     has_exact_weight = True
 
-    def __init__(self, problem: KreissProblem, form: StandardForm, chain: Chain | None) -> None:
-        """With a chain, it is the flow of that and not of the stored matrix."""
-        super().__init__(problem)
-        self.norm_error = 4 * EPS * math.sqrt(len(problem.A))
-        self._form, self._chain = form, chain
+    def __init__(self, known: Survey) -> None:
+        """Where a chain is assumed, it is the flow of that and not of the stored matrix."""
+        super().__init__(known)
+        form = known.form
+        self.norm_error = 4 * EPS * math.sqrt(len(form.A))
+        self._chain = known.stability.chain
         self._bits = FIRST_BITS
         self._powers: _Powers | None = None
-        self._values = {0: np.eye(len(problem.A))}
+        self._values = {0: np.eye(len(form.A))}
 
     def at(self, t: int) -> Array:
         if t not in self._values:
@@ -77,11 +78,11 @@ class PreciseFlow(Flow):
         """The result of `work`, with as many bits as it takes to meet these tolerances."""
         while self._bits <= MOST_BITS:
             with working_precision(self._bits):
-                self._powers = self._powers or _Powers(self, self._form, self._chain, self._bits)
+                self._powers = self._powers or _Powers(self, self._chain, self._bits)
                 M = work(self._powers)
                 X, radius = rounded(M), sum(float(x.rad()) for x in M.entries())
             if radius <= max(rtol * norm(X), atol) < math.inf:
-                return X.real.copy() if self.problem.real else X
+                return X.real.copy() if self.form.real else X
             if radius < math.inf and not np.isfinite(X).all():
                 break
             self._bits, self._powers = 2 * self._bits, None
@@ -91,19 +92,19 @@ class PreciseFlow(Flow):
 class _Powers:
     """X(t) and the integral of X'' X''^H at one precision, both by repeated doubling."""
 
-    def __init__(self, flow: Flow, form: StandardForm, chain: Chain | None, bits: int) -> None:
-        problem = flow.problem
+    def __init__(self, flow: Flow, chain: Chain | None, bits: int) -> None:
+        form = flow.form
         self._flow = flow
-        self._identity = identity = _balls(np.eye(len(problem.A)))
+        self._identity = identity = _balls(np.eye(len(form.A)))
         A = _exact_chain(chain, flow.discrete_time) if chain else _exact_matrix(form)
-        A = (_weighted(A, form) - identity * (problem.shift or 0)) / problem.unit
+        A = (_weighted(A, form) - identity * (form.shift or 0)) / form.unit
         self._slope = A - identity if flow.discrete_time else A * flow.tick
         self._squares = [A if flow.discrete_time else (self._slope * 2**flow.first).exp()]
         bend = self._slope * self._slope
         self._bend = bend * _adjoint(bend)
         self._curvatures = [self.curvature(flow.first)]
         self._products: dict[int, Any] = {}
-        self._room = CACHE_BYTES // (problem.A.size * (96 + bits // 4))
+        self._room = CACHE_BYTES // (form.A.size * (96 + bits // 4))
 
     def _square(self, level: int) -> Any:
         while len(self._squares) <= level - self._flow.first:
@@ -137,7 +138,7 @@ class _Powers:
 
 def _exact_matrix(form: StandardForm) -> Any:
     """E^-1 A."""
-    A, E, _ = form.stored or Stored(form.A)
+    A, E = form.system.A, form.system.E
     return _balls(A) if E is None else _inverse(_balls(E)) * _balls(A)
 
 
@@ -161,7 +162,7 @@ def _exact_chain(chain: Chain, discrete_time: bool) -> Any:
 
 def _weighted(M: Any, form: StandardForm) -> Any:
     """F M F^-1, where F^H F is the weight to far more digits than a double has."""
-    if form.stored is None or (W := form.stored.W) is None or form.F is None:
+    if (W := form.system.W) is None or form.F is None:
         return M
     F, identity = _balls(form.F), _balls(np.eye(len(W)))
     weight = (_balls(W) + _adjoint(_balls(W))) / 2

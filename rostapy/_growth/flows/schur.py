@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 import scipy.linalg
 
-from ..._kreiss.problem import KreissProblem
 from ..._linalg.basics import norm
 from ..._linalg.types import EPS, Array
+from ..._system.survey import Survey
 from .flow import Flow
 
 # The residual of a Schur form is an error that was made, and no generous bound on one.
@@ -21,12 +21,12 @@ SAFETY = 3.0
 class SchurFlow(Flow):
     """Its values are in the basis of A, so all that is known of A's modes still applies."""
 
-    def __init__(self, problem: KreissProblem) -> None:
-        A = problem.A
+    def __init__(self, known: Survey) -> None:
+        A = known.form.A
         T, Q = scipy.linalg.schur(A, check_finite=False)
-        entries = EPS * abs(A) + (0.0 if problem.uncertainty is None else problem.uncertainty)
+        entries = EPS * abs(A) + (0.0 if known.form.uncertainty is None else known.form.uncertainty)
         residual = abs(Q.conj().T @ (A @ Q - Q @ T))
-        super().__init__(problem, similar=(T, SAFETY * (residual + norm(entries) / len(T))))
+        super().__init__(known, similar=(T, SAFETY * (residual + norm(entries) / len(T))))
         self._Q = Q
         self.norm_error = norm(Q.conj().T @ Q - np.eye(len(Q)))
 

@@ -1,6 +1,6 @@
 """X(t) = expm(t A), or A^t, at any whole number t of ticks, and how far it strays from a chord.
 
-A square is X(2^k), the square of the square below, and any X(t) is a product of squares. So a time of
+Each X(2^k) is the square of the one before, and any X(t) is a product of these. So a time of
 1e9 costs little more than a time of 1, and the scaling of A is respected: no Schur form is used.
 
 On an interval [a, a + h], X less its chord is the integral of X'' against a triangular kernel,
@@ -112,16 +112,16 @@ class Squares:
         self.first = 0 if discrete_time else FINE_LEVELS
         if self._speed > 1e-100 and not discrete_time:
             self.first = max(math.floor(math.log2(FIRST_SPAN / self._speed)), 0)
-        self._rungs: list[Array] = []
+        self._squares: list[Array] = []
         self._source = source(A, discrete_time, tick * 2.0**self.first)
         self._bends: list[Array] = []
         self._products: dict[int, Array] = {}  # the one used longest ago comes first
         self._room = min(max(CACHE_BYTES // A.nbytes, 4), 4096)
 
     def square(self, level: int) -> Array:
-        while len(self._rungs) <= level - self.first:
-            self._rungs.append(next(self._source))
-        return self._rungs[level - self.first]
+        while len(self._squares) <= level - self.first:
+            self._squares.append(next(self._source))
+        return self._squares[level - self.first]
 
     def at(self, t: int) -> Array:
         """X(t). The result must not be modified."""

@@ -15,9 +15,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._kreiss.problem import KreissProblem
 from ..._linalg.basics import balancing
 from ..._linalg.types import Array
+from ..._system.survey import Survey
 from .flow import Flow, spread
 from .squares import CACHE_BYTES, norm_bound
 
@@ -35,25 +35,25 @@ class SteppedFlow(Flow):
     is_sequential = True
     hopeless = 0.25  # a step multiplies no error by another, so their estimate holds for longer
 
-    def __init__(self, problem: KreissProblem, check: Callable[[], None]) -> None:
-        super().__init__(problem)
+    def __init__(self, known: Survey, check: Callable[[], None]) -> None:
+        super().__init__(known)
         self._check = check
         self._level = self.first  # of one step
         if not self.discrete_time:  # scaling changes no rounding error, so it may set the step
-            d = balancing(problem.A)
-            speed = self.tick * norm_bound(problem.A * d / d[:, None])
+            d = balancing(known.form.A)
+            speed = self.tick * norm_bound(known.form.A * d / d[:, None])
             self._level = max(math.floor(-math.log2(speed)), self.first)
         skipped = self._level - self.first
         copies = (next(itertools.islice(each, skipped, None)) for each in self.squared_copies())
         self._steps = [self.squares.square(self._level), *copies]
         self._scales, self._safety = np.ones(len(self._steps)), 1.0
-        if self.discrete_time and problem.uncertainty is None:
-            self._steps = [problem.A] * len(self._steps)
+        if self.discrete_time and known.form.uncertainty is None:
+            self._steps = [known.form.A] * len(self._steps)
             self._scales, self._safety = np.sqrt(np.linspace(1, 3, len(self._steps))), SAFETY
         self._front = [scale * S for scale, S in zip(self._scales, self._steps, strict=True)]
         self._spreads = [self._spread()]  # after each step
-        self._kept = {0: np.eye(len(problem.A))}
-        self._room = max(CACHE_BYTES // problem.A.nbytes, 4 * DOUBLINGS)
+        self._kept = {0: np.eye(len(known.form.A))}
+        self._room = max(CACHE_BYTES // known.form.A.nbytes, 4 * DOUBLINGS)
 
     def at(self, t: int) -> Array:
         count, rest = divmod(t, 2**self._level)

@@ -21,7 +21,8 @@ import numpy as np
 from ..._levelsets.line import LineTest, axis_tolerance
 from ..._linalg.axis import AxisSpectrum
 from ..._search.newton import FLAT, minimize_on_line
-from ..._search.objective import Problem, Sample
+from ..._search.objective import Sample
+from ..._search.problem import Problem
 from .lines import Line
 
 # The band reaches this many sigma to either side, which raises the level by 8% at most.
@@ -127,7 +128,8 @@ class Band:
         if self._budget < 0:
             raise _Abandoned
         accuracy = max(line.accuracy, ROUGHNESS * min(expected / line.level, 1.0) ** 2 / 2)
-        sigma = self.problem.sigma_floor(self.problem.geometry.point(line.t, y), accuracy)
+        self.problem.counts.singular_values += 1
+        sigma = self.problem.resolvent.floor(self.problem.geometry.point(line.t, y), accuracy)
         return math.sqrt(max((sigma - line.level) * (sigma + line.level), 0.0))
 
 
@@ -136,7 +138,11 @@ def band_around(
 ) -> Band | None:
     """The band of the pending lines near the best point, if it would save time."""
     lines = [line for line in pending if abs(line.t - best.t) <= HALF_WIDTH * best.sigma]
-    if problem.finds_least or len(lines) < LEAST_LINES or any(line.notch for line in lines):
+    if (
+        problem.resolvent.finds_least
+        or len(lines) < LEAST_LINES
+        or any(line.notch for line in lines)
+    ):
         return None
     sides = 1 if problem.real and best.y in problem.geometry.symmetry_axes else 2
     steps = sides * STEPS / best.value / math.sqrt(max(best.dyy, FLAT))

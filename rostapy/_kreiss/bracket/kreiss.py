@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 
-from ..._search.newton import minimize_on_line
+from ..._search.newton import minimize_on_line, valley
 from ..._search.objective import Sample
 from ..._search.run import Run
 from ..problem import KreissProblem
 from ..starts import Scan, start_search
-from .lines import Line, valley
+from .lines import Line
 from .notch import focus
 from .planner import Planner
 from .search import Bracket, PlanTooLong
@@ -49,7 +49,7 @@ class KreissBracket(Bracket):
         self.notch = focus(problem, anchor) if anchor and is_flat else None
 
     def _peak(self) -> Sample | None:
-        """The best point, unless it is only a point on the slope toward the boundary or infinity."""
+        """The best point, unless it is only on the slope toward the boundary or infinity."""
         best, boundary = self.best, self.problem.boundary
         if best is None or not best.value < 1 or (boundary and best.value * boundary.limit >= 1):
             return None

@@ -7,17 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_rounding, probes
+from ..._levelsets.line import (
+    NEAR_LEVEL,
+    LineTest,
+    axis_tolerance,
+    line_spectra,
+    pencil_rounding,
+    probes,
+)
 from ..._linalg.axis import AxisSpectrum
 from ..._linalg.types import Array
 from ..._search.newton import FLAT, minimize_on_line
-from ..._search.objective import Problem, Sample
+from ..._search.objective import Sample
+from ..._search.problem import Problem
 from .notch import Notch
-
-# A probe this near the level may sit on the flank of a dip that goes below it.
-NEAR_LEVEL = 1e-2
-# Dips on one line after which the criss-cross method, if it has gained, looks no further.
-MOST_DIPS = 8
 
 
 @dataclass
@@ -46,12 +49,6 @@ class Line:
             system = self.notch.system(self.t, self.level)
             return LineTest(problem.geometry, system[0], self.t, *system[1:], self.low.y)
         return LineTest.of(problem, self.t, self.level, self.low.y)
-
-
-def valley(low: Sample) -> tuple[float, float, float]:
-    """At a line's minimizer: its drift along the line as t grows, and d' and d'' relative to d."""
-    drift = -low.dty / low.dyy if low.dyy > FLAT else 0.0
-    return drift, low.dt, low.dtt + drift * low.dty
 
 
 def dip_width(problem: Problem, low: Sample) -> float:
@@ -99,7 +96,7 @@ def _places(problem: Problem, line: Line, spectrum: AxisSpectrum) -> Array:
     else:  # each mirror pair points to the bottom of one dip
         offsets, y = spectrum.values.real, spectrum.values.imag
         places = np.unique([problem.fold(at) for at in y[(offsets > 0) & (offsets <= tolerance)]])
-    if geometry.period < math.inf and not problem.finds_least:
+    if geometry.is_discrete and not problem.resolvent.finds_least:
         # A circle that lies wholly below the level has no crossing either.
         places = np.append(places, low.y + geometry.period / 2)
     return places

@@ -66,7 +66,7 @@ class Notch:
     def least(self, t: Array) -> Array:
         """mu(t). A Moebius map takes a line to a circle; a pair is such a map of a new variable."""
         zero, pole = self.zeros[0], self.poles[0]
-        if self.problem.geometry.origin:
+        if self.problem.geometry.is_discrete:
             r = 1 + t
             if len(self.zeros) == 1:
                 reach = abs(r * r - zero * pole.conjugate()) + r * abs(zero - pole)
@@ -127,7 +127,7 @@ class Notch:
             for y in spectrum.near_axis(tolerance)
         ):
             return False
-        if geometry.period == math.inf:
+        if not geometry.is_discrete:
             return True
         # No crossing also fits a circle that is wholly above the level: show one point below it.
         points = geometry.points(low.t, low.y + np.array([0.25, 0.5, 0.75]) * geometry.period)
@@ -164,7 +164,7 @@ class Notch:
 def focus(problem: KreissProblem, anchor: Sample, most_depth: float = math.inf) -> Notch | None:
     """The notch for the eigenvalue nearest to a line's minimizer, if one would help."""
     geometry = problem.geometry
-    nearest = complex(problem.eigenvalues[np.argmin(abs(problem.eigenvalues - anchor.z))])
+    nearest = complex(problem.form.eigenvalues[np.argmin(abs(problem.form.eigenvalues - anchor.z))])
     t, y = geometry.locate(nearest)
     t, y = min(t, 0.0), problem.fold(y, anchor.t)
     is_pair = problem.real and y not in geometry.symmetry_axes

@@ -14,9 +14,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._search.newton import minimize_on_line
-from ..._search.objective import Problem, Sample
-from .lines import Line, dip_width, line_noise, valley
+from ..._search.newton import minimize_on_line, valley
+from ..._search.objective import Sample
+from ..._search.problem import Minimization
+from .lines import Line, dip_width, line_noise
 from .notch import Notch
 
 # How the tolerance is spent. A level sits LEVEL_SHARE below its estimate, the chords may sag to
@@ -50,7 +51,7 @@ class Planner:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Minimization,
         least: float,
         tol: float,
         hints: list[tuple[float, float]],
@@ -129,7 +130,7 @@ class Planner:
     def _refined(self, low: Sample) -> Sample:
         """A point that was found on the way may be too rough for the line that it now sets."""
         problem, accuracy = self.problem, self._slack(low.t, low.sigma) / 30
-        if problem.finds_least or low.noise <= 4 * accuracy:
+        if problem.resolvent.finds_least or low.noise <= 4 * accuracy:
             return low
         return minimize_on_line(problem, problem.sample(low.t, low.y, accuracy, low), accuracy)
 
@@ -223,7 +224,7 @@ def _longest_step(closes: Callable[[float], bool], guess: float, longest: float)
 
 
 def strip_bound(
-    problem: Problem, left: Line | None, right: Line | None, goal: float, *, planned: bool
+    problem: Minimization, left: Line | None, right: Line | None, goal: float, *, planned: bool
 ) -> float:
     """A lower bound on the objective between two lines; no effort goes into passing `goal`."""
     a, floor_a = (left.t, left.claim if planned else left.floor) if left else (-math.inf, 0.0)

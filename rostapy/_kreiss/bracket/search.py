@@ -13,7 +13,8 @@ import math
 
 from ..._levelsets.line import axis_tolerance, line_spectra
 from ..._linalg.axis import AxisSpectrum
-from ..._search.objective import Problem, Sample
+from ..._search.objective import Sample
+from ..._search.problem import Minimization
 from ..._search.run import Run
 from ..._search.search import Search
 from .band import Band, band_around
@@ -32,7 +33,7 @@ class PlanTooLong(Exception):
 class Bracket(Search):
     """`hints` are points (t, y) near which a line may have its minimum."""
 
-    def __init__(self, problem: Problem, run: Run, tol: float) -> None:
+    def __init__(self, problem: Minimization, run: Run, tol: float) -> None:
         super().__init__(problem, run, tol)
         self.hints: list[tuple[float, float]] = []
         self.notch: Notch | None = None

@@ -58,8 +58,8 @@ class Sensitivity:
         self._u, self._v = u, v
 
         perturbation = EPS * (abs(A) @ abs(v) + abs(peak.z) * abs(v))
-        if problem.uncertainty is not None:
-            perturbation += problem.uncertainty @ abs(v)
+        if problem.form.uncertainty is not None:
+            perturbation += problem.form.uncertainty @ abs(v)
         rounding = ROUNDING_MARGIN * float(abs(u) @ perturbation) / self._sigma
         # Near K = 1 all values are near each other, so a tie is measured against K - 1.
         self.tie = max(TIE * (1 - peak.value), ROUNDING_MARGIN * peak.noise)

@@ -61,7 +61,7 @@ def _beside(
     t, level = top.t, top.sigma * (1 + depth)
     (spectrum,) = line_spectra([LineTest.of(problem, t, level, top.y)])
     places = probes(problem, spectrum.near_axis(axis_tolerance(problem, t, level)))
-    if problem.geometry.period < math.inf:  # a circle that is wholly that high has no crossing
+    if problem.geometry.is_discrete:  # a circle that is wholly that high has no crossing
         places = np.append(places, top.y + problem.geometry.period * np.arange(1, 7) / 7)
     if len(places):
         sigmas = problem.screen(problem.geometry.points(t, places), level)

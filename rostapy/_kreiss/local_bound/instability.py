@@ -15,11 +15,11 @@ import numpy as np
 
 from ..._linalg.basics import generic_vector, norm
 from ..._linalg.types import EPS, Array, Operator
+from ..._resolvent.sparse.accuracy import CheckedSolves
 from ..._resolvent.sparse.pencil import SparsePencil
-from ..._resolvent.sparse.solves import Resolvent
+from ..._resolvent.sparse.resolvent import UNSTABLE_ULPS
 from ..._search.run import Run
 from ..._system.geometry import Geometry
-from .objective import UNSTABLE_ULPS
 
 # A defective eigenvalue is approached only linearly, hence so many shifts.
 MOST_SHIFTS = 60
@@ -48,16 +48,17 @@ def check_exposed(pencil: SparsePencil, geometry: Geometry) -> None:
         raise Unstable(complex(values[excess.argmax()]))
 
 
-def chase(operator: Resolvent, geometry: Geometry, z: complex, run: Run) -> None:
+def chase(checked: CheckedSolves, z: complex, run: Run) -> None:
     """Raise `Unstable` if the iteration from z converges to an unstable eigenvalue."""
+    operator, geometry = checked.operator, checked.operator.geometry
     x = y = generic_vector(operator.n)
     shortest, stalls = math.inf, 0
     for _ in range(MOST_SHIFTS):
         run.check_time()
-        found = _iterate(operator, z, x, y)
+        found = _iterate(checked, z, x, y)
         if found is None:
             z += NUDGE * geometry.locate(z)[0]
-            found = _iterate(operator, z, x, y)
+            found = _iterate(checked, z, x, y)
         if found is None:
             return
         x, y, step, rounding, residual = found
@@ -75,9 +76,10 @@ def chase(operator: Resolvent, geometry: Geometry, z: complex, run: Run) -> None
 
 
 def _iterate(
-    operator: Resolvent, z: complex, x: Array, y: Array
+    checked: CheckedSolves, z: complex, x: Array, y: Array
 ) -> tuple[Array, Array, complex, float, float] | None:
     """Better vectors, z less their eigenvalue, and its errors from rounding and from residual."""
+    operator = checked.operator
     if not operator.move_to(z):
         return None
     x, y = _power(operator.solve, x), _power(operator.adjoint, y)
@@ -87,7 +89,7 @@ def _iterate(
         return None
     step = overlap / quotient
     condition = abs(step) / abs(overlap)
-    rounding = condition * operator.sensitivity(y, step * x) + EPS * abs(z)
+    rounding = condition * checked.sensitivity(y, step * x) + EPS * abs(z)
     return x, y, step, rounding, condition * float(abs(y) @ abs(step * image - x))
 
 

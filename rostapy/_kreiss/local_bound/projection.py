@@ -15,12 +15,13 @@ import numpy as np
 import scipy.linalg
 
 from ..._linalg.basics import norm, shifted
-from ..._linalg.types import EPS, Array
-from ..._resolvent.sparse.solves import Resolvent
+from ..._linalg.types import EPS, Array, Counts
+from ..._resolvent.sparse.solves import ShiftedSolves
 from ..._search.newton import minimize
-from ..._search.objective import Counts
 from ..._system.geometry import Geometry
 from ..._system.numerical_range import first_look
+from ..._system.standard_form import StandardForm, standard_form
+from ..._system.system import System
 from ..problem import KreissProblem
 from ..starts import scan
 
@@ -51,8 +52,8 @@ class Suggestions:
 class Projection:
     """The basis, by rows, and the far resolvent projected on it."""
 
-    def __init__(self, operator: Resolvent) -> None:
-        self.operator = operator
+    def __init__(self, operator: ShiftedSolves, far_shift: float) -> None:
+        self.operator, self._shift = operator, far_shift
         capacity = min(operator.n, MOST_VECTORS)
         self._basis = np.empty((capacity, operator.n), complex)
         self._far = np.empty((capacity, capacity), complex)
@@ -77,7 +78,7 @@ class Projection:
 
     def matrix(self) -> Array:
         """H, at the price of one factorization and two solves for each new vector."""
-        operator, k, s = self.operator, self.count, self.operator.far
+        operator, k, s = self.operator, self.count, self._shift
         operator.move_to(s)
         for j in range(self._projected, k):
             known = self._basis[: j + 1]
@@ -101,15 +102,15 @@ def suggestions(H: Array, geometry: Geometry, size: float, *, real: bool) -> Sug
     depths = np.maximum(abs(t), noise)
     depths = np.where(t > 0, depths / (1 + geometry.origin * depths), depths)
     np.fill_diagonal(T, geometry.points(-depths, y))
-    peaks = _peaks(KreissProblem(T, geometry, Counts()), real)
+    peaks = _peaks(standard_form(System(T, geometry)), real)
     return Suggestions(peaks, unstable, inside[:OUTERMOST])
 
 
-def _peaks(small: KreissProblem, real: bool) -> list[tuple[float, complex]]:
-    excursion = first_look(small)
+def _peaks(form: StandardForm, real: bool) -> list[tuple[float, complex]]:
+    excursion = first_look(form)
     if excursion.omega == 0 or excursion.is_rounding:
         return []
-    small.omega = excursion.omega
+    small = KreissProblem.of(form, Counts(), excursion.omega)
     coarse = scan(small)
     starts = coarse.starts
     if real:  # the basis knows only the upper half-plane

@@ -16,9 +16,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._linalg.lanczos import Triplet
 from ..._linalg.types import EPS
+from ..._resolvent.protocol import Singular
+from ..._resolvent.sparse.accuracy import CheckedSolves
 from ..._resolvent.sparse.pencil import SparsePencil
-from ..._resolvent.sparse.solves import Resolvent
+from ..._resolvent.sparse.resolvent import SparseResolvent
+from ..._resolvent.sparse.solves import ShiftedSolves
 from ..._search.newton import SEARCH_ACCURACY, minimize
 from ..._search.objective import Sample
 from ..._search.run import (
@@ -31,11 +35,12 @@ from ..._search.run import (
     Outcome,
     Run,
 )
-from ..._system.geometry import Geometry
 from .instability import Unstable, chase, check_exposed
-from .objective import SparseKreissProblem, Witness, pole
+from .objective import WatchedObjective, pole
 from .projection import Projection, suggestions
 
+# Nearer to the boundary than this, relative to the norm, a probe may be lost in rounding.
+CLOSE = 1e-10
 # The constants of the search are empirical. None of them bears on the truth of the bound.
 RUNG_RATIO = 6.0
 LEVELLED = 0.3  # t / sigma at which a ladder ends
@@ -73,66 +78,90 @@ class Probe:
         return abs(z - self.z) <= reach * self.t
 
 
-def kreiss_bound(
-    operator: Resolvent, geometry: Geometry, warm_start: complex | None, run: Run
-) -> Outcome:
+@dataclass(frozen=True)
+class Witness:
+    """A value that K is sure to reach, and where."""
+
+    value: float = 1.0
+    z: complex = complex(math.inf)
+
+
+def kreiss_bound(operator: ShiftedSolves, warm_start: complex | None, run: Run) -> Outcome:
     """The best lower bound that the search finds within the run's budget."""
-    search = _Search(operator, geometry, warm_start, run)
+    search: _Search | None = None
+
+    def solve() -> None:
+        nonlocal search
+        if isinstance(operator.pencil, SparsePencil):
+            check_exposed(operator.pencil, operator.geometry)
+        run.check()
+        if scale := operator.calibrate():
+            search = _Search(CheckedSolves(operator, scale), warm_start, run)
+            search.solve()
+
     try:
         with np.errstate(all="ignore"):  # overflow is expected near a pole, and is tested for
-            run.attempt(search.solve)
+            run.attempt(solve)
     except Unstable as found:
-        z = search.folded(found.eigenvalue)
-        message = f"unstable: the eigenvalue {z:.6g} is {geometry.locate(z)[0]:.3g} outside"
+        z = search.folded(found.eigenvalue) if search else found.eigenvalue
+        distance = operator.geometry.locate(z)[0]
+        message = f"unstable: the eigenvalue {z:.6g} is {distance:.3g} outside"
         return Outcome(math.inf, z, math.inf, math.inf, UNSTABLE, message, certified=False)
-    return search.outcome()
+    best, status = Witness(), ROUNDING
+    reason = "E and weight are too ill-conditioned for solves in double precision"
+    if search:
+        best, (status, reason) = search.best, search.status()
+    if run.stopped:
+        status, reason = OUT_OF_BUDGET, run.stopped
+    message = f"{reason}: {best.value:.12g} is a lower bound on K"
+    z = search.folded(best.z) if search and best.value > 1 else best.z
+    return Outcome(best.value, z, best.value, math.inf, status, message, certified=False)
 
 
 class _Search:
-    def __init__(
-        self, operator: Resolvent, geometry: Geometry, warm_start: complex | None, run: Run
-    ) -> None:
-        self.operator, self.geometry, self.run = operator, geometry, run
-        self.warm_start = warm_start
-        self.problem = SparseKreissProblem(operator, geometry, run.counts, self._count, self._watch)
-        self.projection = Projection(operator)
+    def __init__(self, checked: CheckedSolves, warm_start: complex | None, run: Run) -> None:
+        self.resolvent = resolvent = SparseResolvent(checked)
+        self.geometry, self.run, self.warm_start = resolvent.geometry, run, warm_start
+        frame = self.geometry, run.counts, checked.scale.real, resolvent.size, 1.0, 0j
+        self.problem = WatchedObjective(resolvent, *frame, self)
+        self.projection = Projection(checked.operator, checked.scale.far)
         self.probes: list[Probe] = []
         self.tops: list[Probe] = []  # where climbs began and ended
         self.summit: Sample | None = None
+        self.best = Witness()
+        self.failure: complex | None = None  # a point at which the solves broke down
         self.suspicious = SUSPICIOUS
-        self.is_noise = False  # whether rounding leaves nothing of the solves
 
     def solve(self) -> None:
-        if isinstance(self.operator.pencil, SparsePencil):
-            check_exposed(self.operator.pencil, self.geometry)
-        self.run.check()
-        self.is_noise = not self.problem.calibrate()
-        if self.is_noise:
-            return
         if self.warm_start is not None:
             self._climb(self._probe(self.warm_start))
         self._survey()
         self._follow_projection()
-        if self.problem.best.value < FAINT:
+        if self.best.value < FAINT:
             for probe in [each for each in self.probes if each.value > RIVAL][: 2 * MOST_ROUNDS]:
                 self._probe(probe.z, SHARP)
             self._follow_projection()
         self._climb_highest()
 
-    def _count(self) -> None:
+    def before_point(self) -> None:
         self.run.check()
         self.run.iters += 1
 
-    def _watch(self, z: complex, target: complex) -> None:
+    def after_point(self, z: complex, found: Triplet | Singular, reached: float) -> None:
+        t, target = self.resolvent.distance(z), pole(z, found)
+        if self.best.value < t * reached < math.inf:
+            self.best = Witness(t * reached, z)
+        if not found.sigma and t > CLOSE * self.problem.size:
+            self.failure = z
         nearness = abs(z - target) / (self.geometry.locate(z)[0] or EPS)
         if nearness < self.suspicious:
-            chase(self.operator, self.geometry, target, self.run)
+            chase(self.resolvent.checked, target, self.run)
             # The flank of a high peak looks like a pole too: it is not chased again and again.
             self.suspicious = nearness / 4 or self.suspicious
 
     def folded(self, z: complex) -> complex:
         """For real data, the point in the upper half-plane, and on the axis if next to it."""
-        if not self.operator.real:
+        if not self.problem.real:
             return z
         is_real = abs(z.imag) <= ON_AXIS * self.geometry.locate(z)[0] + EPS * abs(z)
         return complex(z.real, 0.0 if is_real else abs(z.imag))
@@ -140,7 +169,14 @@ class _Search:
     def _probe(self, z: complex, accuracy: float = ROUGH) -> Probe:
         z = self.folded(z)
         t = self.geometry.locate(z)[0]
-        found, noise = self.problem.probe(z, accuracy)
+        self.before_point()
+        self.run.counts.singular_values += 1
+        # Far below the best value, a rough triplet will do.
+        level = self.resolvent.distance(z) / self.best.value
+        found, noise, reached = self.resolvent.rough(z, None, accuracy, level), 0.0, 0.0
+        if found.sigma and (found.sigma < level or t < CLOSE * self.problem.size):
+            found, noise, reached = self.resolvent.sharpen(z, found)
+        self.after_point(z, found, reached)
         value = t / found.sigma / (1 + noise) if found.sigma and noise < 1 else 0.0
         probe = Probe(z, t, value, noise, pole(z, found))
         self.probes.append(probe)
@@ -165,7 +201,7 @@ class _Search:
         places = [(SLANT * y, y) for y in np.geomspace(highest, lowest, count).tolist()]
         if step < math.inf:
             places += [(SLANT * step, k * step) for k in range(1, ANGLES // 2)]
-        return places if self.operator.real else places + [(t, -y) for t, y in places]
+        return places if self.problem.real else places + [(t, -y) for t, y in places]
 
     def _descend(self, y: float) -> float:
         """Probe toward the boundary at one frequency; return the t at which that ended."""
@@ -198,9 +234,9 @@ class _Search:
             self.run.check()
             self.run.counts.eigenproblems += 1
             hints = suggestions(
-                self.projection.matrix(), self.geometry, self.problem.size, real=self.operator.real
+                self.projection.matrix(), self.geometry, self.problem.size, real=self.problem.real
             )
-            level = PROMISING * self.problem.best.value
+            level = PROMISING * self.best.value
             self._probe_new([z for value, z in hints.peaks if value > level], PEAKS_A_ROUND)
             self._probe_new(hints.unstable, POLES_A_ROUND)
             self._probe_new(hints.outermost, POLES_A_ROUND, SAME_MODE)
@@ -215,7 +251,7 @@ class _Search:
     def _climb_highest(self) -> None:
         limit = len(self.tops) + 2 * MOST_CLIMBS
         for probe in sorted(self.probes, key=lambda each: -each.value):
-            level = max(RIVAL * self.problem.best.value, 1 + SEARCH_ACCURACY)
+            level = max(RIVAL * self.best.value, 1 + SEARCH_ACCURACY)
             if len(self.tops) == limit or (self.summit and probe.value < level) or probe.value <= 1:
                 return
             if not any(top.is_within(SAME_PEAK, probe.z) for top in self.tops):
@@ -233,19 +269,8 @@ class _Search:
         outcome = "best so far" if is_better else "no better"
         self.run.record_point("minimizer", outcome, problem, found)
 
-    def outcome(self) -> Outcome:
-        best = self.problem.best
-        status, reason = self._status(best)
-        message = f"{reason}: {best.value:.12g} is a lower bound on K"
-        z = self.folded(best.z) if best.value > 1 else best.z
-        return Outcome(best.value, z, best.value, math.inf, status, message, certified=False)
-
-    def _status(self, best: Witness) -> tuple[int, str]:
-        summit, failure = self.summit, self.problem.failure
-        if self.run.stopped:
-            return OUT_OF_BUDGET, self.run.stopped
-        if self.is_noise:
-            return ROUNDING, "E and weight are too ill-conditioned for solves in double precision"
+    def status(self) -> tuple[int, str]:
+        best, summit, failure = self.best, self.summit, self.failure
         if failure is not None:
             return ROUNDING, f"the solves broke down at z = {failure:.6g}, and K may be infinite"
         if summit is None or best.value == 1:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..._errors import InputError
 from ..._search.newton import SEARCH_ACCURACY
@@ -26,7 +27,7 @@ def kreiss_tester(problem: KreissProblem, solver: str, tick: Callable[[], None])
     One 1D test on the boundary shows how near to it a level set can come, and rounding is worst
     at the point that it finds.
     """
-    t, y = problem.geometry.coordinates(problem.eigenvalues)
+    t, y = problem.geometry.coordinates(problem.form.eigenvalues)
     boundary = floor_of_line(problem, 0.0, float(y[t.argmax()]))
     if not boundary.floor > 0:
         raise InputError(
@@ -34,8 +35,9 @@ def kreiss_tester(problem: KreissProblem, solver: str, tick: Callable[[], None])
             "A is within rounding of an unstable matrix, which the paper's 2D tests cannot "
             "resolve: use method='bracket'",
         )
-    problem.distance_to_instability = boundary.floor
-    return PairTester(problem, solver, tick, boundary.low)
+    return PairTester(
+        replace(problem, distance_to_instability=boundary.floor), solver, tick, boundary.low
+    )
 
 
 def begin_pairs(
@@ -55,9 +57,8 @@ def begin_pairs(
             f"A has an eigenvalue on the stability boundary, and method={method!r} assumes that "
             "it has none: use method='bracket'",
         )
-    search = SEARCHES[method](
-        problem, run, tol, kreiss_tester(problem, solver, run.check_time), angle
-    )
+    tester = kreiss_tester(problem, solver, run.check_time)
+    search = SEARCHES[method](tester.problem, run, tol, tester, angle)
     given = [] if warm_start is None else [problem.locate(warm_start)]
     if method == "trisection":  # it does not optimize
         for start in given or [*coarse.starts[:1], *filter(None, [coarse.below_one])]:

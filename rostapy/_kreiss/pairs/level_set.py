@@ -10,7 +10,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._levelsets.line import LineTest, axis_tolerance, line_spectra
 from ..._levelsets.pairs import Pairs
-from ..._linalg.types import Array
+from ..._linalg.types import Array, Counts
 from ..._search.newton import SEARCH_ACCURACY, minimize
 from ..._search.objective import Sample
 from ..._system.numerical_range import first_look
@@ -40,16 +40,16 @@ class LevelSet:
 
 
 def level_set(
-    form: StandardForm, problem: KreissProblem, gamma: float, pairs: Pairs, solver: str
+    form: StandardForm, gamma: float, pairs: Pairs, solver: str, counts: Counts
 ) -> LevelSet:
-    stability = classify(form, problem)
+    stability = classify(form)
     if stability.kind is not Kind.STABLE or stability.assumes or not stability.sure:
         raise InputError(
             "notStrictlyStable",
-            f"A must be strictly stable in {problem.geometry.name} time for a 2D level-set test; "
+            f"A must be strictly stable in {form.geometry.name} time for a 2D level-set test; "
             "kreissConstant with method='bracket' takes any matrix",
         )
-    problem.omega = max(first_look(problem).omega, 1e-300)
+    problem = KreissProblem.of(form, counts, max(first_look(form).omega, 1e-300))
     tester = kreiss_tester(problem, solver, lambda: None)
     known = problem.sample(*scan(problem).starts[0], SEARCH_ACCURACY)
     verdict = tester.run(gamma, pairs, minimize(problem, known) if known.value < 1 else known)

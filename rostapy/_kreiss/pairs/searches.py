@@ -11,7 +11,8 @@ from __future__ import annotations
 import math
 
 from ..._levelsets.pairs import Pairs, fixed_pairs, variable_pairs
-from ..._search.objective import Problem, Sample
+from ..._search.objective import Sample
+from ..._search.problem import Minimization
 from ..._search.run import Event, Run
 from ..._search.search import Search
 from .tester import PairTester
@@ -30,7 +31,7 @@ class PairSearch(Search):
     """`angle` is that of the pairs to the outward normal."""
 
     def __init__(
-        self, problem: Problem, run: Run, tol: float, tester: PairTester, angle: float
+        self, problem: Minimization, run: Run, tol: float, tester: PairTester, angle: float
     ) -> None:
         super().__init__(problem, run, tol)
         self.tester, self.angle = tester, angle

@@ -23,9 +23,9 @@ from ..._levelsets.line import LineTest, axis_tolerance, line_spectra, pencil_ro
 from ..._levelsets.pairs import Pairs
 from ..._levelsets.plane import PlaneSpectrum, plane_spectrum, ray_lines
 from ..._linalg.types import Array
-from ..._search.newton import SEARCH_ACCURACY, reach_level
-from ..._search.objective import Problem, Sample
-from ..bracket.lines import valley
+from ..._search.newton import SEARCH_ACCURACY, reach_level, valley
+from ..._search.objective import Sample
+from ..._search.problem import Minimization
 
 # An eigenvalue nominates a line if its imaginary part is below this many local lengths.
 CONE = 0.5
@@ -56,7 +56,7 @@ class Verdict:
 class PairTester:
     """Runs 2D tests on one problem. `worst` is a point at which rounding is known to be worst."""
 
-    problem: Problem
+    problem: Minimization
     solver: str
     tick: Callable[[], None]
     worst: Sample | None = None
@@ -74,7 +74,7 @@ class PairTester:
         focus = min(max(known.t, low), zone[1])
         spectrum = plane_spectrum(problem, gamma, pairs, self.solver, zone, focus, self.tick)
         values = spectrum.values
-        if problem.geometry.period < math.inf:
+        if problem.geometry.is_discrete:
             on_ray = ray_lines(problem, gamma, known.y)
             values = np.append(values, on_ray[(on_ray.real >= low) & (on_ray.real <= high)])
         lines = self._lines(values, gamma, pairs)
@@ -107,7 +107,7 @@ class PairTester:
                 weight = problem.weight(t)
                 crossings = spectrum.near_axis(axis_tolerance(problem, t, gamma * weight))
                 places = probes(problem, crossings) if len(crossings) else crossings
-                if problem.geometry.period < math.inf:  # a circle may lie wholly below the level
+                if problem.geometry.is_discrete:  # a circle may lie wholly below the level
                     places = np.append(places, 0.0)
                 if len(places):
                     points = problem.geometry.points(t, places)

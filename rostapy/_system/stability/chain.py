@@ -20,8 +20,8 @@ from fractions import Fraction
 import numpy as np
 
 from ..._linalg.basics import norm, power_of_two, shifted
+from ..._linalg.graph import irreducible_blocks, steps_from
 from ..._linalg.types import EPS, Array
-from .graph import irreducible_blocks, steps_from
 from .verdict import ULPS, Chain, Mode
 
 # States that are eliminated one by one between two matrix products.

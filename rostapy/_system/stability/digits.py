@@ -6,9 +6,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..._kreiss.problem import KreissProblem
 from ..._linalg.types import Array
-from ..standard_form import StandardForm, Stored
+from ..standard_form import StandardForm
 from .nearby import groups_of, schur_rounding
 from .separation import has_eigenvalue_outside
 
@@ -17,27 +16,27 @@ SAMPLE = 500
 SINGLE_DIGITS = 7
 
 
-def rounding_caution(form: StandardForm, problem: KreissProblem, eigenvalue: complex) -> str:
+def rounding_caution(form: StandardForm, eigenvalue: complex) -> str:
     """A sentence for the user if the unstable eigenvalue is that near the boundary, or else ''."""
-    distance = problem.geometry.locate(eigenvalue)[0]
-    A, E, _ = form.stored or Stored(form.A)
+    distance = form.geometry.locate(eigenvalue)[0]
+    A, E = form.system.A, form.system.E
     precision, sizes = _printed_rounding(A)
     if E is not None:
         coarser, errors = _printed_rounding(E)
         precision, sizes = precision or coarser, sizes + errors @ abs(form.E_inverse @ A)
-    sizes, reach = form.magnified(sizes) / problem.unit, 0.0
+    sizes, reach = form.magnified(sizes) / form.unit, 0.0
     # First order overstates the reach of a nearly multiple eigenvalue, so a proof overrules it.
     if precision:
-        values = problem.eigenvalues
+        values = form.eigenvalues
         nearest = values[np.argmin(abs(values - eigenvalue))]
-        copies = np.flatnonzero(abs(values - nearest) <= schur_rounding(problem))
+        copies = np.flatnonzero(abs(values - nearest) <= schur_rounding(form))
         with np.errstate(all="ignore"):
-            reach = groups_of(problem, copies, sizes)[0].error
-        delta = schur_rounding(problem, sizes)
-        if distance <= reach and has_eigenvalue_outside(problem.schur.T, problem.geometry, delta):
+            reach = groups_of(form, copies, sizes)[0].error
+        delta = schur_rounding(form, sizes)
+        if distance <= reach and has_eigenvalue_outside(form.schur.T, form.geometry, delta):
             return ""
     if distance > reach:
-        precision, reach = "double precision", schur_rounding(problem)
+        precision, reach = "double precision", schur_rounding(form)
     if distance > reach:
         return ""
     return (

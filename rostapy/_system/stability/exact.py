@@ -22,11 +22,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._linalg.basics import connected_sets, norm
+from ..._linalg.basics import norm
+from ..._linalg.graph import connected_sets, steps_from
 from ..._linalg.multiprecision import balls, fractions, rounded, working_precision
 from ..._linalg.types import EPS, Array
-from ..standard_form import Stored
-from .graph import steps_from
+from ..system import System
 from .verdict import ULPS, Kind, Mode
 
 # A characteristic polynomial costs about n^4 times the bits of an entry. This much is that of a
@@ -52,7 +52,7 @@ class Exact:
 
 
 def exact_verdict(
-    stored: Stored, linked: Array, blocks: list[Array], discrete_time: bool
+    stored: System, linked: Array, blocks: list[Array], discrete_time: bool
 ) -> Exact | None:
     """The verdict, given that only these blocks are in doubt; None if it costs too much."""
     is_complex = _is_complex(stored)
@@ -85,7 +85,7 @@ def exact_verdict(
         return Exact(kind, _square_free(shared), count) if is_complete else None
 
 
-def may_touch_boundary(stored: Stored, discrete_time: bool) -> bool:
+def may_touch_boundary(stored: System, discrete_time: bool) -> bool:
     """False only if no eigenvalue is exactly on the boundary. Modulo a prime, that is quick."""
     is_complex = _is_complex(stored)
     with working_precision(PRECISIONS[0]) as flint:
@@ -103,7 +103,7 @@ def may_touch_boundary(stored: Stored, discrete_time: bool) -> bool:
         return bool(p.gcd(mirror).degree())
 
 
-def _is_complex(stored: Stored) -> bool:
+def _is_complex(stored: System) -> bool:
     return any(M is not None and M.dtype.kind == "c" for M in (stored.A, stored.E))
 
 
@@ -111,7 +111,7 @@ def _as_real(M: Array, is_complex: bool) -> Array:
     return np.block([[M.real, -M.imag], [M.imag, M.real]]) if is_complex else M
 
 
-def _rational_block(stored: Stored, members: Array, is_complex: bool) -> Any:
+def _rational_block(stored: System, members: Array, is_complex: bool) -> Any:
     """A diagonal block of E^-1 A; None if its polynomial would cost too much."""
     cut = np.ix_(members, members)
     A, E = (M if M is None else _as_real(M[cut], is_complex) for M in (stored.A, stored.E))
@@ -185,13 +185,13 @@ def _routh(coefficients: list[Any]) -> bool | None:
     return True
 
 
-def _in_balls(stored: Stored, members: Array) -> Any:
+def _in_balls(stored: System, members: Array) -> Any:
     cut = np.ix_(members, members)
     A = balls(stored.A[cut])
     return A if stored.E is None else balls(stored.E[cut]).solve(A, algorithm="approx")
 
 
-def refined_eigenvalues(stored: Stored, members: Array) -> Array | None:
+def refined_eigenvalues(stored: System, members: Array) -> Array | None:
     """Those of one block, from more bits; None if that costs too much."""
     if len(members) > LARGEST_REFINED:
         return None
@@ -204,7 +204,7 @@ def roots(factor: Any) -> Array:
         return np.array([complex(root) for root, _ in factor.complex_roots()])
 
 
-def exact_modes(stored: Stored, found: Exact) -> list[Mode] | None:
+def exact_modes(stored: System, found: Exact) -> list[Mode] | None:
     """The modes on the boundary, in the user's units; None if they cost too much.
 
     The projector at p is the limit of h R(p + h). A slow mode beside p would look like a part of
@@ -230,7 +230,7 @@ def exact_modes(stored: Stored, found: Exact) -> list[Mode] | None:
 
 
 def _near_projectors(
-    stored: Stored, factor: Any, bits: int
+    stored: System, factor: Any, bits: int
 ) -> tuple[list[complex], list[Array], Array]:
     """Each root p, with h R(p + h) and its trace for an h that is 2^-bits of the largest entry."""
     n = len(stored.A)

@@ -17,11 +17,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._kreiss.problem import KreissProblem
-from ..._linalg.basics import connected_sets, norm, shifted
+from ..._linalg.basics import norm, shifted
+from ..._linalg.graph import connected_sets
 from ..._linalg.schur import solve_with_pivots
 from ..._linalg.types import EPS, Array
-from ..standard_form import StandardForm, Stored
+from ..standard_form import StandardForm
 from .separation import separates
 from .verdict import ULPS, Mode
 
@@ -45,36 +45,36 @@ class Group:
         return complex(self.S.diagonal().mean())
 
 
-def schur_rounding(problem: KreissProblem, entries: Array | None = None) -> float:
+def schur_rounding(form: StandardForm, entries: Array | None = None) -> float:
     """How far the Schur form may be from A, if A may also be off by `entries`."""
-    schur = problem.schur
-    total = 2 * ULPS * EPS * (norm(schur.T) + problem.geometry.origin)
+    schur = form.schur
+    total = 2 * ULPS * EPS * (norm(schur.T) + form.geometry.origin)
     d = np.ones(len(schur.T)) if schur.scaling is None else schur.scaling
-    sizes = (each for each in (problem.uncertainty, entries) if each is not None)
+    sizes = (each for each in (form.uncertainty, entries) if each is not None)
     return total + sum(norm(each * d / d[:, None]) for each in sizes)
 
 
-def data_rounding(form: StandardForm, problem: KreissProblem) -> Array:
-    """How far the rounding in the user's own data can move each entry of the problem's matrix."""
-    A, E, _ = form.stored or Stored(form.A)
+def data_rounding(form: StandardForm) -> Array:
+    """How far the rounding in the user's own data can move each entry of the form's matrix."""
+    A, E = form.system.A, form.system.E
     sizes = abs(A)
     if E is not None:
         sizes = sizes + abs(E) @ abs(form.E_inverse @ A)
-    return ULPS * EPS * form.magnified(sizes) / problem.unit
+    return ULPS * EPS * form.magnified(sizes) / form.unit
 
 
-def modes_within_rounding(problem: KreissProblem, allowance: Array) -> list[Mode] | None:
+def modes_within_rounding(form: StandardForm, allowance: Array) -> list[Mode] | None:
     """The modes to put on the boundary, if that leaves all other eigenvalues provably stable.
 
     `allowance` bounds the change of each entry that the user's rounding can explain.
     """
-    geometry, values, delta = problem.geometry, problem.eigenvalues, schur_rounding(problem)
+    geometry, values, delta = form.geometry, form.eigenvalues, schur_rounding(form)
     t = geometry.coordinates(values)[0]
     longest = max(2 * LONGEST_MOVE * float(abs(values).max()), delta)
     if t.max() > longest:
         return None
     with np.errstate(all="ignore"):
-        groups = groups_of(problem, np.flatnonzero(t >= -longest), allowance)
+        groups = groups_of(form, np.flatnonzero(t >= -longest), allowance)
         moved, is_moved = [], np.zeros(len(values), bool)
         for group in groups:
             distance, y = geometry.locate(group.centre)
@@ -92,18 +92,18 @@ def modes_within_rounding(problem: KreissProblem, allowance: Array) -> list[Mode
             depth = -float(t[~is_moved].max())
             reach = max([0.0, *(max(group.error, delta) for group, _ in moved)])
             line = -math.sqrt(reach) * math.sqrt(max(depth, 0.0))
-            if not (depth > reach and separates(problem.schur.T, geometry, line, delta)):
+            if not (depth > reach and separates(form.schur.T, geometry, line, delta)):
                 return None
-        return _with_noise(problem, moved) if moved else []
+        return _with_noise(form, moved) if moved else []
 
 
-def groups_of(problem: KreissProblem, chosen: Array, allowance: Array) -> list[Group]:
+def groups_of(form: StandardForm, chosen: Array, allowance: Array) -> list[Group]:
     """The chosen eigenvalues, in groups whose error bounds do not overlap."""
-    values = problem.eigenvalues[chosen]
-    close = abs(values[:, None] - values) <= schur_rounding(problem)
+    values = form.eigenvalues[chosen]
+    close = abs(values[:, None] - values) <= schur_rounding(form)
     sets = [chosen[members] for members in connected_sets(close)]
     while sets:
-        groups = _analyse(problem, sets, allowance)
+        groups = _analyse(form, sets, allowance)
         centres, errors = (
             np.array(x) for x in zip(*((g.centre, g.error) for g in groups), strict=True)
         )
@@ -114,9 +114,9 @@ def groups_of(problem: KreissProblem, chosen: Array, allowance: Array) -> list[G
     return []
 
 
-def _pivots(problem: KreissProblem, sets: list[Array]) -> tuple[Array, list[slice]]:
+def _pivots(form: StandardForm, sets: list[Array]) -> tuple[Array, list[slice]]:
     """For each member, those of a solve at its group's centre that skips the group's equations."""
-    values = problem.eigenvalues
+    values = form.eigenvalues
     ends = list(itertools.accumulate(map(len, sets), initial=0))
     columns = list(itertools.starmap(slice, itertools.pairwise(ends)))
     pivots = np.empty((len(values), ends[-1]), complex)
@@ -130,16 +130,16 @@ def _solve_transposed(T: Array, pivots: Array, B: Array) -> Array:
     return solve_with_pivots(T.T[::-1, ::-1].copy(), pivots[::-1], B[::-1])[::-1]
 
 
-def _analyse(problem: KreissProblem, sets: list[Array], allowance: Array) -> list[Group]:
-    schur, T, every = problem.schur, problem.schur.T, np.concatenate(sets)
-    pivots, columns = _pivots(problem, sets)
+def _analyse(form: StandardForm, sets: list[Array], allowance: Array) -> list[Group]:
+    schur, T, every = form.schur, form.schur.T, np.concatenate(sets)
+    pivots, columns = _pivots(form, sets)
     units = np.zeros(pivots.shape)
     units[every, np.arange(len(every))] = pivots[every, np.arange(len(every))] = 1
     right, left = solve_with_pivots(T, pivots, units), _solve_transposed(T, pivots, units).T
     X, Y, image = schur.right @ right, left @ schur.left, T @ right
-    if problem.uncertainty is not None:
-        allowance = allowance + problem.uncertainty
-    defect = ULPS * abs(problem.A @ X - schur.right @ image) + allowance @ abs(X)
+    if form.uncertainty is not None:
+        allowance = allowance + form.uncertainty
+    defect = ULPS * abs(form.A @ X - schur.right @ image) + allowance @ abs(X)
     groups = []
     for members, part in zip(sets, columns, strict=True):
         overlap = np.nan_to_num(left[part] @ right[:, part])
@@ -150,14 +150,14 @@ def _analyse(problem: KreissProblem, sets: list[Array], allowance: Array) -> lis
     return groups
 
 
-def _with_noise(problem: KreissProblem, moved: list[tuple[Group, complex]]) -> list[Mode]:
+def _with_noise(form: StandardForm, moved: list[tuple[Group, complex]]) -> list[Mode]:
     """The modes, each with the first-order error in the norm of its projector P.
 
     With D the reduced resolvent, residuals U = A X - X S and V = Y A - S Y change P by
     D U Y + X V D. Only the part of that between the singular vectors of P changes its norm.
     """
-    schur, A, groups = problem.schur, problem.A, [group for group, _ in moved]
-    pivots, columns = _pivots(problem, [group.members for group in groups])
+    schur, A, groups = form.schur, form.A, [group for group, _ in moved]
+    pivots, columns = _pivots(form, [group.members for group in groups])
     X, Y = np.hstack([g.X for g in groups]), np.vstack([g.Y for g in groups])
     outputs = np.hstack([np.linalg.qr(g.X)[0] for g in groups]).conj().T
     inputs = np.hstack([np.linalg.qr(g.Y.conj().T)[0] for g in groups])
@@ -174,7 +174,7 @@ def _with_noise(problem: KreissProblem, moved: list[tuple[Group, complex]]) -> l
         _solve_transposed(schur.T, pivots, (rows @ schur.right).T).T @ schur.left,
         schur.right @ solve_with_pivots(schur.T, pivots, schur.left @ vectors),
     )
-    rounding = EPS * abs(A) + (0.0 if problem.uncertainty is None else problem.uncertainty)
+    rounding = EPS * abs(A) + (0.0 if form.uncertainty is None else form.uncertainty)
     U = abs(A @ X - np.hstack([g.X @ g.S for g in groups])) + rounding @ abs(X)
     V = abs(Y @ A - np.vstack([g.S @ g.Y for g in groups])) + abs(Y) @ rounding
     modes = []

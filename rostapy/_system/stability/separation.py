@@ -17,9 +17,9 @@ import math
 import numpy as np
 
 from ..._linalg.basics import norm
+from ..._linalg.lanczos import LARGEST_DENSE
 from ..._linalg.schur import solve_shifts
 from ..._linalg.types import EPS, Array
-from ..._resolvent.dense import LARGEST_DENSE
 from ..geometry import Geometry
 from .verdict import ULPS
 
@@ -47,7 +47,7 @@ def sample_places(eigenvalues: Array, geometry: Geometry, t: float) -> Array:
     """Values of y on line t that are at most PHASE_STEP apart in theta, or neighbouring doubles."""
     distances, centres = geometry.coordinates(eigenvalues)
     widths = abs(distances - t)
-    is_circle = geometry.period < math.inf
+    is_circle = geometry.is_discrete
     if is_circle:
         widths = widths / (2 + distances + t)
 
@@ -114,7 +114,7 @@ def _power_sums_grow(T: Array, geometry: Geometry, delta: float) -> bool:
     radius = min(norm(sizes), by_sums) + delta
     k = np.array([1, 2, 3, 4, 6, 8, 12, 16, 24])
     with np.errstate(all="ignore"):
-        if geometry.origin:
+        if geometry.is_discrete:
             sums, largest = (values ** k[:, None]).sum(axis=1), radius**k
         else:
             sums, largest = np.exp(k[:, None] * values / radius).sum(axis=1), np.exp(k)

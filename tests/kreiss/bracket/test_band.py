@@ -7,11 +7,8 @@ import scipy.linalg
 from rostapy import gallery, kreissConstant
 from rostapy._kreiss.bracket.band import Band
 from rostapy._kreiss.bracket.lines import Line
-from rostapy._kreiss.problem import KreissProblem
 from rostapy._levelsets.line import line_spectra
-from rostapy._search.objective import Counts
-from rostapy._system.geometry import geometry_of
-from tests.random_systems import stable_matrix, unitary
+from tests.random_systems import problem_of, stable_matrix, unitary
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
@@ -37,7 +34,7 @@ def two_peaks(discrete, is_complex, excess):
         second = np.block([[second.real, second.imag], [-second.imag, second.real]])
     A = scipy.linalg.block_diag(first, second, -0.5 * np.eye(24))
     Q = unitary(np.random.default_rng(0), len(A), is_complex)
-    return KreissProblem(Q @ A @ Q.conj().T, geometry_of(discrete), Counts())
+    return problem_of(Q @ A @ Q.conj().T, discrete)
 
 
 @pytest.mark.parametrize("excess", [-1e-2, -1e-7, 1e-7, 1e-2])

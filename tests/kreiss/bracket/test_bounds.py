@@ -5,13 +5,11 @@ import pytest
 import scipy.optimize
 from hypothesis import given
 from hypothesis import strategies as st
-from rostapy._problems import chords
 
 from rostapy import kreissConstant
-from rostapy._kreiss.problem import KreissProblem
-from rostapy._search.objective import Counts
+from rostapy._kreiss.bracket import chords
 from rostapy._system.geometry import geometry_of
-from tests.random_systems import QUICK, SEEDS, gain, point, stable_matrix
+from tests.random_systems import QUICK, SEEDS, gain, point, problem_of, stable_matrix
 
 FRACTIONS = st.floats(0.01, 1.5)
 
@@ -68,5 +66,5 @@ def test_a_peak_is_as_wide_as_the_theorem_says(seed, discrete, radius):
     if np.isfinite(z):
         t = abs(z) - 1 if discrete else z.real
         highest = (1 / gain(A, z + radius * t * np.exp(0.2j * np.arange(32)), discrete)).max()
-        problem = KreissProblem(A, geometry_of(discrete), Counts())
+        problem = problem_of(A, discrete)
         assert problem.floor_without_disc(highest, radius) <= 1 / K

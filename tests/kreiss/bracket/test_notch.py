@@ -5,11 +5,8 @@ import pytest
 
 from rostapy import kreissConstant
 from rostapy._kreiss.bracket.notch import focus
-from rostapy._kreiss.problem import KreissProblem
 from rostapy._levelsets.line import LineTest, line_spectra
-from rostapy._search.objective import Counts
-from rostapy._system.geometry import geometry_of
-from tests.random_systems import gain, gaussian, point
+from tests.random_systems import gain, gaussian, point, problem_of
 
 KINDS = [(discrete, kind) for discrete in (False, True) for kind in ("complex", "axis", "pair")]
 
@@ -32,7 +29,7 @@ def lightly_damped(discrete, kind):
 
 def notch_of(discrete, kind):
     A, z = lightly_damped(discrete, kind)
-    problem = KreissProblem(A, geometry_of(discrete), Counts())
+    problem = problem_of(A, discrete)
     return focus(problem, problem.sample(*problem.locate(z), 1e-14))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._linalg.types import Array
+from .types import Array
 
 
 def irreducible_blocks(linked: Array) -> list[Array]:
@@ -26,3 +26,12 @@ def steps_from(linked: Array, sources: Array) -> Array:
         steps[frontier] = length
         frontier, length = np.flatnonzero(linked[frontier].any(axis=0) & (steps < 0)), length + 1
     return steps
+
+
+def connected_sets(linked: Array) -> list[Array]:
+    """The components of a symmetric graph. Importing SciPy's takes longer than most calls do."""
+    free, sets = np.ones(len(linked), bool), []
+    while free.any():
+        sets.append(np.flatnonzero(steps_from(linked, np.flatnonzero(free)[:1]) >= 0))
+        free[sets[-1]] = False
+    return sets

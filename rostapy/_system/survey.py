@@ -1,0 +1,29 @@
+"""What every growth problem needs to know before its search begins."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from .numerical_range import Excursion, first_look
+from .stability import Kind, Stability, classify
+from .standard_form import StandardForm
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The errors of `form` include its distance from a Markov chain that `stability` assumes."""
+
+    form: StandardForm
+    excursion: Excursion
+    stability: Stability
+
+
+def survey(form: StandardForm) -> Survey:
+    excursion = first_look(form)
+    if not excursion.omega:  # no state ever grows, so no eigenvalue matters
+        return Survey(form, excursion, Stability(Kind.STABLE, 0j))
+    stability = classify(form)
+    if stability.chain and stability.assumes:
+        change = form.magnified(stability.chain.change)
+        form = replace(form, errors=change if form.errors is None else change + form.errors)
+    return Survey(form, excursion, stability)

@@ -1,0 +1,89 @@
+"""`plotKreiss`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputTypeError, public
+from .._options import KREISS, resolve
+from .._plotting import draw_panels, draw_result, require_matplotlib
+from .._struct import Struct
+from .kreiss_constant import solve
+from .system import checked_system
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@public
+def plotKreiss(
+    A: Any,
+    opts: Any = None,
+    *,
+    landscape_axes: Axes | None = None,
+    ratio_axes: Axes | None = None,
+    growth_axes: Axes | None = None,
+    **options: Any,
+) -> Figure:
+    """Compute the Kreiss constant and draw it in three ways.
+
+    ::
+
+        figure = plotKreiss(A)
+        figure = plotKreiss(A, opts)
+        figure = plotKreiss(A, opts, ratio_axes=ax)
+
+    The panels show the function whose supremum is K, with the spectrum, the maximizer and the
+    path of the restarts; the pseudospectral abscissa, or radius less 1, over epsilon, with K
+    dashed; and the transient growth, whose peak lies between K and ``e*n*K``.
+
+    Parameters
+    ----------
+    A : array_like or sparse matrix
+        A square matrix, real or complex. It is not modified.
+    opts : struct, dict or object with attributes, optional
+        The options of `kreissConstant`. With ``plotting`` true the figure is made through
+        pyplot, so that ``pyplot.show()`` displays it; otherwise pyplot is left alone.
+    landscape_axes, ratio_axes, growth_axes : matplotlib.axes.Axes, optional
+        Your own axes. If any is given, only those panels are drawn, and no figure is made.
+    **options
+        Options by keyword. They override `opts`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The new figure, or the one that holds the first axes given.
+
+    Raises
+    ------
+    RostapyError
+        If A, an option or an axes cannot be used, or if matplotlib is not installed.
+
+    Examples
+    --------
+    >>> from rostapy import plotKreiss
+    >>> figure = plotKreiss([[-1, 10], [0, -1]])
+    >>> figure.axes[0].get_title()
+    'K = 2.6'
+    """
+    settings = resolve(KREISS, opts, options)
+    require_matplotlib()
+    own = {"landscape_axes": landscape_axes, "ratio_axes": ratio_axes, "growth_axes": growth_axes}
+    given = [_checked_axes(name, axes) for name, axes in own.items() if axes is not None]
+    form = checked_system(A, settings)
+    K, z, info = solve(form, Struct(settings, plotting=False))
+    if not given:
+        return draw_result(form, K, z, info, managed=settings.plotting)
+    draw_panels(list(own.values()), form, K, z, info)
+    return given[0].figure.figure  # the second step leads from a subfigure to its figure
+
+
+def _checked_axes(name: str, axes: Any) -> Axes:
+    from matplotlib.axes import Axes
+
+    if not isinstance(axes, Axes):
+        raise InputTypeError(
+            "badAxes", f"{name} must be one matplotlib Axes, not {type(axes).__name__}"
+        )
+    return axes
