@@ -62,8 +62,10 @@ def _is_periodic_by_symmetry(flow: Flow, modes: tuple[Mode, ...]) -> bool:
 def _period(flow: Flow, beats: Array, error: float) -> int | None:
     """The least time in which every beat makes whole turns, to within its error."""
     fastest = float(abs(beats).max(initial=0.0))
-    if fastest == 0:
+    if not len(beats):
         return 0
+    if abs(beats).min() <= 4 * error:  # distinct modes whose beat is lost in rounding
+        return None
     one_turn = 2 * math.pi if flow.discrete_time else fastest
     turns = 1
     for beat in beats.tolist():

@@ -21,7 +21,7 @@ from .._linalg.basics import norm, power_of_two, shifted
 from .._linalg.extended import Extended, powers_above, product
 from .._linalg.refinement import SLICES, Factor, Inverse, cholesky, invert, is_accurate
 from .._linalg.schur import Schur, schur_form
-from .._linalg.types import Array
+from .._linalg.types import EPS, Array
 from .geometry import Geometry
 from .system import System, submatrix
 
@@ -54,6 +54,7 @@ class StandardForm:
     norm_error: float = 0.0  # relative error of the norm that F defined before it was rounded
     ports: Ports | None = None  # None stands for B = C = I
     own_unit: float | None = None  # for a quantity that depends on scale and shift
+    is_out_of_range: bool = False  # whether E or the weight may have made an entry underflow
 
     @property
     def geometry(self) -> Geometry:
@@ -91,8 +92,9 @@ class StandardForm:
 
     @cached_property
     def has_underflow(self) -> bool:
-        """Whether dividing by `unit` has cost some entry its digits."""
-        return self.unit > 1 and bool((self.A * self.unit != self._centred).any())
+        """Whether some entry of `A` may have lost its digits that way."""
+        is_lost = self.unit > 1 and (self.A * self.unit != self._centred).any()
+        return self.is_out_of_range or bool(is_lost)
 
     @cached_property
     def uncertainty(self) -> Array | None:
@@ -154,7 +156,27 @@ def standard_form(system: System) -> StandardForm:
     if not (np.isfinite(M.high).all() and np.isfinite(M.uncertainty).all()):
         raise InputError("overflow", "A overflows when E and weight are applied: rescale them")
     matrix = np.ascontiguousarray(M.high)
-    return StandardForm(system, matrix, M.uncertainty, E_inverse, F, F_inverse, norm_error)
+    form = StandardForm(system, matrix, M.uncertainty, E_inverse, F, F_inverse, norm_error)
+    return _with_underflow(form)
+
+
+def _with_underflow(form: StandardForm) -> StandardForm:
+    """Widen the errors if an entry of A is carried to the end of the range of doubles."""
+    least = sys.float_info.min * max(float(abs(form.matrix).max()), 1.0)
+    solved = abs(form.system.A)
+    with np.errstate(over="ignore"):
+        if form.E_inverse is not None:
+            solved = solved * abs(form.E_inverse).max(axis=0)[:, None]
+        gains = np.ones(solved.shape)
+        if form.F is not None and form.F_inverse is not None:
+            gains = np.outer(abs(form.F).max(axis=0), abs(form.F_inverse).max(axis=1))
+        is_lost = (solved * gains.clip(max=1) < least / EPS**2) & (form.system.A != 0)
+    if not is_lost.any():
+        return form
+    lost = len(solved) * least * float(gains[is_lost].clip(1, 1e300).max())
+    if not len(solved) * lost < abs(form.matrix).max():
+        raise InputError("underflow", "A underflows when E and weight are applied: rescale them")
+    return replace(form, errors=np.asarray(form.errors) + lost, is_out_of_range=True)
 
 
 def invert_mass(E: Array) -> Inverse:

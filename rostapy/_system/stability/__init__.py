@@ -63,7 +63,7 @@ def assume_no_growth(form: StandardForm, verdict: Stability) -> Stability:
     """The verdict for a nearby matrix that lets no state grow, if the last digits allow one."""
     if form.has_underflow or not is_nearly_dissipative(form):
         return verdict
-    assumes = "A lets no state grow, as is so after a change in the last digits of its entries"
+    assumes = "A lets no state grow, as is so after a change in the last digits of its rows"
     return Stability(Kind.BOUNDARY, verdict.eigenvalue, assumes=assumes, ceiling=1.0)
 
 

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import sys
 from dataclasses import replace
 from fractions import Fraction
 
@@ -45,7 +46,10 @@ def markov_chain(A: Array, E: Array | None, discrete_time: bool) -> Chain | None
         return None
     division = EPS * abs(A) * (np.frexp(sizes)[0] != 0.5).any()
     for divisor, units in ((sizes[:, None], None), (sizes, sizes)):
-        if chain := markov_chain(A / divisor, None, discrete_time):
+        with np.errstate(over="ignore"):
+            M = A / divisor
+        is_in_range = ((abs(M) >= sys.float_info.min) & np.isfinite(M))[A != 0].all()
+        if is_in_range and (chain := markov_chain(M, None, discrete_time)):
             return replace(chain, change=chain.change * divisor + division, units=units)
     return None
 

@@ -11,7 +11,7 @@ import scipy.signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rostapy import RostapyWarning, gallery, kreissConstant, transientGrowth
+from rostapy import RostapyError, RostapyWarning, gallery, kreissConstant, transientGrowth
 from tests.exact_arithmetic import butterworth, has_roots_inside, precise_gain
 from tests.random_systems import QUICK, SEEDS, gaussian, stabilized, unitary
 
@@ -192,3 +192,27 @@ def test_a_triangular_matrix_in_any_order_keeps_its_digits(seed):
     with mpmath.workdps(60):
         value = precise_gain(mpmath.matrix(T.tolist()), z)
     assert pytest.approx(value, rel=1e-12) == K and info.lower <= value * (1 + 1e-14)
+
+
+@pytest.mark.parametrize(
+    ("A", "options"),
+    [
+        (1e-161 * gallery.jordan(2, -1, 100), {"E": 1e161 * np.eye(2)}),
+        (1e-170 * np.diag([1, -1]), {"E": 1e170 * np.eye(2)}),
+        ([[0, 1e-200], [0, 0]], {"weight": np.diag([1e-200, 1e200])}),
+    ],
+)
+def test_a_matrix_that_E_or_the_weight_make_underflow_is_refused(A, options):
+    with pytest.raises(RostapyError, match="underflows"):
+        kreissConstant(A, options)
+
+
+def test_one_entry_that_E_makes_underflow_still_decides_stability():
+    assert quietly([[2.0**-600, 0], [1, -1]], E=np.diag([2.0**600, 1]))[0] == math.inf
+
+
+@pytest.mark.filterwarnings("ignore:.*not certified")
+def test_a_beat_between_frequencies_that_round_to_one_double_is_not_lost():
+    slow = 1j * np.eye(2) + 2.0**-58 * np.array([[0, 16], [-1, 0]])  # its norm swings up to 4
+    A = scipy.linalg.block_diag(slow, gallery.jordan(2, -1, 8))
+    assert transientGrowth(A, maxit=300, nargout=3)[2].upper >= 4
