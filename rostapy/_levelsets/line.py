@@ -17,7 +17,7 @@ import numpy as np
 from .._linalg.axis import AxisSpectrum, axis_spectra
 from .._linalg.basics import balancing, norm
 from .._linalg.types import EPS, Array
-from .._parallel.ordered import ordered_map
+from .._parallel.pool import Pool
 from .._search.objective import Sample
 from .._search.problem import Problem
 from .._system.geometry import Block, Geometry
@@ -57,25 +57,25 @@ class LineTest:
         return self.geometry.pencil(self.A, self.t, self.G, self.Q)
 
 
-def _solve(job: tuple[Sequence[LineTest], bool]) -> list[AxisSpectrum]:
-    tests, release_gil = job
+def _solve(release_gil: bool, tests: Sequence[LineTest]) -> list[AxisSpectrum]:
     return axis_spectra([test.pencil for test in tests], [test.hint for test in tests], release_gil)
 
 
 def line_spectra(
-    tests: Sequence[LineTest], workers: int = 1, executor: object = None
+    tests: Sequence[LineTest], pool: Pool | None = None, executor: object = None
 ) -> Generator[AxisSpectrum, None, None]:
     """The spectra of the tests, in order, solved side by side where that pays."""
+    pool = pool or Pool()
     work = sum((len(test.A) / 50) ** 3 for test in tests)
     if executor is not None:
         count = len(tests)
     else:
-        workers = workers if work >= LEAST_THREADED_WORK else 1
+        workers = pool.cores if work >= LEAST_THREADED_WORK else 1
         count = min(len(tests), workers * math.ceil(work / (workers * MOST_WORK_A_JOB)))
     threaded = executor is not None or workers > 1
     cuts = [len(tests) * k // count for k in range(count + 1)] if tests else [0]
-    jobs = [(tests[cuts[k] : cuts[k + 1]], threaded) for k in range(count)]
-    with contextlib.closing(ordered_map(_solve, jobs, workers, executor)) as results:
+    jobs = [tests[cuts[k] : cuts[k + 1]] for k in range(count)]
+    with contextlib.closing(pool.map(_solve, jobs, threaded)) as results:
         for spectra in results:
             yield from spectra
 

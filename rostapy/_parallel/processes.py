@@ -1,6 +1,6 @@
-"""A pool of local processes in which the caller is one of the workers.
+"""Local processes that help the caller through its queue of jobs.
 
-The others are fresh interpreters that exchange pickles with it over pipes. `multiprocessing` and
+They are fresh interpreters that exchange pickles with it over pipes. `multiprocessing` and
 loky do not fit a library call: they fork a threaded process or run the user's script again, or
 leave tracker processes behind, and neither may be used inside a daemonic worker.
 
@@ -24,11 +24,10 @@ from collections.abc import Callable
 from typing import IO, Any
 
 from .._errors import warn
+from .threads import Task, Threads, claim
 
 # About what it takes to start Python and import SciPy. Each process needs this much work in sight.
 START_SECONDS = 0.5
-# The caller looks up this often while it waits, for Ctrl-C and for the jobs of a lost process.
-POLL_SECONDS = 0.05
 # The pipe is set aside before any import can print into it. Ctrl-C is the caller's to handle.
 BOOTSTRAP = f"""
 import sys
@@ -50,8 +49,8 @@ def _send(message: Any, pipe: IO[bytes]) -> None:
 
 
 def serve(jobs: IO[bytes], results: IO[bytes]) -> None:
-    """The life of a worker: read a function, report ready, and apply it to each job."""
-    function = pickle.load(jobs)
+    """The life of a worker: report ready, then apply each task to its job."""
+    pickle.load(jobs)  # a sample task: loading it does the slow imports
     waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -65,58 +64,28 @@ def serve(jobs: IO[bytes], results: IO[bytes]) -> None:
     try:
         _send(None, results)
         while True:
-            _send(function(waiting.get()), results)
+            task, job = waiting.get()
+            _send(task(job), results)
     finally:  # an orderly exit would wait for the listener's hold on the pipe
         os._exit(1)
 
 
-class LocalPool:
-    """Applies a picklable function, which does not raise, on at most `workers` cores.
+class Processes(Threads):
+    """At most `cores` processes, of which the caller's is one. Tasks must pickle, and not raise.
 
-    `total` is the number of jobs to come, where known. `is_long` tells a job that is worth a
-    process for the others before any has been timed.
+    `total` is the number of jobs to come, where known. `is_long` tells whether a job takes long
+    enough to start processes at once, before any job has been timed.
     """
 
-    def __init__(
-        self,
-        function: Callable[[Any], Any],
-        workers: int,
-        total: int,
-        is_long: Callable[[Any], bool],
-    ) -> None:
-        self._function, self._workers, self._is_long = function, workers, is_long
-        self._total, self._submitted = total, 0
-        self._timed, self._seconds = 0, 0.0
-        self._jobs: queue.Queue[Any] = queue.Queue()
-        self._results: queue.Queue[tuple[int, Any]] = queue.Queue()
+    def __init__(self, cores: int, total: int, is_long: Callable[[Any], bool]) -> None:
+        super().__init__(cores)
+        self._total, self._is_long = total, is_long
+        self._submitted, self._timed, self._seconds = 0, 0, 0.0
         self._started = 0
         self._children: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
         self._losses: list[str] = []
 
-    def capacity(self) -> int:
-        return self._workers
-
-    def submit(self, index: int, job: Any) -> None:
-        self._submitted += 1
-        self._jobs.put((index, job))
-
-    def take(self) -> tuple[int, Any]:
-        """The index and result of a finished job; the caller does one if there is none."""
-        while True:
-            with contextlib.suppress(queue.Empty):
-                return self._results.get(self._jobs.empty(), POLL_SECONDS)
-            try:
-                index, job = self._jobs.get_nowait()
-            except queue.Empty:
-                continue
-            self._grow(job)
-            began = time.perf_counter()
-            result = self._function(job)
-            self._timed += 1
-            self._seconds += time.perf_counter() - began
-            return index, result
-
-    def close(self) -> None:
+    def close(self, *, at_once: bool) -> None:
         """End every process, whatever it is doing."""
         losses = self._losses.copy()
         for process, _ in self._children:
@@ -133,18 +102,30 @@ class LocalPool:
                 "others did their work. Set workers=1 to start none"
             )
 
-    def _grow(self, job: Any) -> None:
+    def _call_for_help(self) -> None:
+        """Only count the job: whether a process pays is decided when the caller begins one."""
+        self._submitted += 1
+
+    def _do(self, task: Task, job: Any) -> Any:
+        self._grow(task, job)
+        began = time.perf_counter()
+        result = task(job)
+        self._timed += 1
+        self._seconds += time.perf_counter() - began
+        return result
+
+    def _grow(self, task: Task, job: Any) -> None:
         count = max(self._total, self._submitted)
         in_sight = count * self._seconds / max(self._timed, 1)
         worthwhile = count if self._is_long(job) else int(in_sight / START_SECONDS)
-        for _ in range(min(self._workers - 1, worthwhile, self._jobs.qsize()) - self._started):
+        for _ in range(min(self._cores - 1, worthwhile, self._jobs.qsize()) - self._started):
             self._started += 1
             try:
-                self._start()
+                self._start(task)
             except (OSError, RuntimeError) as error:
                 self._losses.append(str(error))
 
-    def _start(self) -> None:
+    def _start(self, task: Task) -> None:
         if not sys.executable or getattr(sys, "frozen", False):
             raise OSError("this program has no Python interpreter to start")
         process = subprocess.Popen(
@@ -155,29 +136,31 @@ class LocalPool:
             env={**os.environ, **ONE_THREAD},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        feeder = threading.Thread(target=self._feed, args=(process,), name="rostapy", daemon=True)
+        feeder = threading.Thread(target=self._feed, args=(process, task), daemon=True)
         feeder.start()
         self._children.append((process, feeder))
 
-    def _feed(self, process: subprocess.Popen[bytes]) -> None:
+    def _feed(self, process: subprocess.Popen[bytes], sample: Task) -> None:
         assert process.stdin and process.stdout
-        held: collections.deque[tuple[int, Any]] = collections.deque()
+        held: collections.deque[Any] = collections.deque()
         try:
-            _send(self._function, process.stdin)
+            _send(sample, process.stdin)
             pickle.load(process.stdout)
             while True:
-                # A second job hides this thread's wait for the GIL, while there are enough for all.
-                while len(held) < 1 + (self._jobs.qsize() >= self._workers):
+                # While there are jobs for all, the process gets a second one, so that it does not
+                # idle while this thread waits for the GIL.
+                while len(held) < 1 + (self._jobs.qsize() >= self._cores):
                     try:
                         entry = self._jobs.get(block=not held)
                     except queue.Empty:
                         break
                     if entry is None:
                         return
-                    held.append(entry)
-                    _send(entry[1], process.stdin)
+                    if claim(entry[0]):
+                        held.append(entry)
+                        _send(entry[1:], process.stdin)
                 result = pickle.load(process.stdout)
-                self._results.put((held.popleft()[0], result))
+                held.popleft()[0].set_result(result)
         except Exception:  # whatever broke the exchange, the jobs must not be lost with it
             process.kill()
             self._losses.append(f"exit status {process.wait()}")

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._linalg.types import Counts
+from .._parallel.pool import Pool
 from .objective import Objective, Sample
 
 UNSTABLE, CONVERGED, ROUNDING, OUT_OF_BUDGET = -1, 1, 2, 3
@@ -55,8 +56,7 @@ class Run:
 
     maxit: float = math.inf
     max_time: float = math.inf
-    workers: int = 1
-    executor: Any = None
+    workers: Pool = field(default_factory=Pool)
     watch: Callable[[Run, Event], None] | None = None
     catches_interrupt: bool = False  # Ctrl-C then ends the search as a time limit does
 
@@ -68,6 +68,10 @@ class Run:
     level_set_tests: int = 0
     stopped: str = ""  # why the budget ended the search, if it did
     _began: float = field(default_factory=time.monotonic)
+
+    @property
+    def executor(self) -> Any:
+        return self.workers.executor
 
     def check_time(self) -> None:
         if time.monotonic() - self._began > self.max_time:

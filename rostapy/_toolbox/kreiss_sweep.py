@@ -7,7 +7,7 @@ import functools
 import math
 import operator
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .._errors import InputError, InputTypeError, RostapyError, public, warn
 from .._linalg.types import Array
 from .._options import KREISS, SWEEP, resolve
 from .._options.companion import companion_of
-from .._parallel.ordered import available_cores
+from .._parallel.pool import Pool
 from .._search.run import NOWHERE, Outcome, Run
 from .._struct import Struct
 from .arguments import checked_nargout, dense_matrix, first_outputs
@@ -23,9 +23,6 @@ from .kreiss_constant import solve
 from .monitor import report
 from .recorded_warnings import recorded_warnings
 from .system import checked_system
-
-if TYPE_CHECKING:
-    from .._parallel.stream import Pool
 
 Result = tuple[float, complex, Struct]
 
@@ -156,14 +153,12 @@ def _iterator(matrices: Any) -> Iterator[Any]:
 
 
 def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct) -> list[Result]:
-    from .._parallel.stream import as_finished
+    from .._parallel.processes import Processes
 
     results: dict[int, Result] = {}
 
-    def finish(index: int, result: Result | Exception) -> None:
-        K, _, info = results[index] = (
-            _failure(result, alone) if isinstance(result, Exception) else result
-        )
+    def finish(index: int, result: Result) -> None:
+        K, _, info = results[index] = result
         if settings.print_level:
             (print if bar is None else bar.write)(f"matrix {index}: {K:.16g}, {info.message}")
         if bar is not None:
@@ -175,7 +170,7 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
             try:
                 job = dense_matrix(matrix, "A", settings.max_order, square=True)
             except Exception as error:
-                finish(index, error)
+                finish(index, _failure(error, alone))
             else:
                 yield index, job
 
@@ -185,21 +180,16 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
             from tqdm.auto import tqdm
 
             bar = stack.enter_context(tqdm(total=total or None, unit="matrix"))
-        pool = stack.enter_context(contextlib.closing(_pool(settings, alone, total)))
-        for index, result in as_finished(pool, jobs()):
+        local = functools.partial(Processes, total=total, is_long=lambda A: len(A) >= LONG_ORDER)
+        pool = stack.enter_context(Pool(settings.workers, settings.executor, local))
+        done = stack.enter_context(contextlib.closing(pool.as_finished(_solve_one, jobs(), alone)))
+        for index, future in done:
+            try:
+                result = future.result()
+            except Exception as error:  # the executor failed the job, or cancelled it
+                result = _failure(error, alone)
             finish(index, result)
     return [results[index] for index in range(len(results))]
-
-
-def _pool(settings: Struct, alone: Struct, total: int) -> Pool:
-    from .._parallel.processes import LocalPool
-    from .._parallel.stream import ExecutorPool
-
-    task = functools.partial(_solve_one, alone)
-    if settings.executor is not None:
-        return ExecutorPool(task, settings.executor, settings.workers)
-    workers = settings.workers or available_cores()
-    return LocalPool(task, workers, total, is_long=lambda A: len(A) >= LONG_ORDER)
 
 
 def _solve_one(settings: Struct, A: Array) -> Result:

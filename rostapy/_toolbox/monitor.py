@@ -11,7 +11,7 @@ from typing import Any
 from .._errors import warn
 from .._options import Table
 from .._parallel.blas_threads import single_blas_thread
-from .._parallel.ordered import available_cores
+from .._parallel.pool import Pool
 from .._search.run import CONVERGED, Event, Outcome, Run
 from .._struct import Struct
 
@@ -50,8 +50,7 @@ def monitored(settings: Struct, *, catches_interrupt: bool) -> Iterator[Run]:
         yield Run(
             maxit=settings.maxit,
             max_time=settings.max_time,
-            workers=settings.workers or available_cores(),
-            executor=settings.executor,
+            workers=stack.enter_context(Pool(settings.workers, settings.executor)),
             watch=_Display(settings.print_level, bar) if shows else None,
             catches_interrupt=catches_interrupt,
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from rostapy._parallel import blas_threads
-from rostapy._parallel.ordered import ordered_map
+from rostapy._parallel.pool import Pool
 
 # A fresh process, since threadpoolctl remembers which thread has set a limit before.
 PRELUDE = """
@@ -119,7 +119,7 @@ def library(monkeypatch):
 def test_a_worker_with_a_limit_of_its_own_lowers_and_restores_it(library):
     library.set_num_threads(3)
     with ThreadPoolExecutor(1) as pool, blas_threads.single_blas_thread:
-        assert list(ordered_map(lambda _: library.num_threads, [0, 1], 1, pool)) == [1, 1]
+        assert list(Pool(1, pool).map(lambda _: library.num_threads, [0, 1])) == [1, 1]
         assert pool.submit(lambda: library.num_threads).result() == 4
         assert library.num_threads == 1
     assert library.num_threads == 3
