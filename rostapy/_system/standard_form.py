@@ -163,17 +163,19 @@ def standard_form(system: System) -> StandardForm:
 def _with_underflow(form: StandardForm) -> StandardForm:
     """Widen the errors if an entry of A is carried to the end of the range of doubles."""
     least = sys.float_info.min * max(float(abs(form.matrix).max()), 1.0)
-    solved = abs(form.system.A)
+    solved, stretch = abs(form.system.A), 1.0
     with np.errstate(over="ignore"):
         if form.E_inverse is not None:
-            solved = solved * abs(form.E_inverse).max(axis=0)[:, None]
+            # The rows of A are first divided by those of E, and may grow again after that.
+            rows, reach = abs(form.system.E).max(axis=1), abs(form.E_inverse).max(axis=0)
+            solved, stretch = solved * np.minimum(reach, 1 / rows)[:, None], (reach * rows).max()
         gains = np.ones(solved.shape)
         if form.F is not None and form.F_inverse is not None:
             gains = np.outer(abs(form.F).max(axis=0), abs(form.F_inverse).max(axis=1))
         is_lost = (solved * gains.clip(max=1) < least / EPS**2) & (form.system.A != 0)
     if not is_lost.any():
         return form
-    lost = len(solved) * least * float(gains[is_lost].clip(1, 1e300).max())
+    lost = len(solved) * least * max(float(stretch), 1.0) * float(gains[is_lost].clip(min=1).max())
     if not len(solved) * lost < abs(form.matrix).max():
         raise InputError("underflow", "A underflows when E and weight are applied: rescale them")
     return replace(form, errors=np.asarray(form.errors) + lost, is_out_of_range=True)

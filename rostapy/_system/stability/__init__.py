@@ -63,7 +63,9 @@ def assume_no_growth(form: StandardForm, verdict: Stability) -> Stability:
     """The verdict for a nearby matrix that lets no state grow, if the last digits allow one."""
     if form.has_underflow or not is_nearly_dissipative(form):
         return verdict
-    assumes = "A lets no state grow, as is so after a change in the last digits of its rows"
+    assumes = (
+        "A lets no state grow, as is so after a change in the last digits of its rows and columns"
+    )
     return Stability(Kind.BOUNDARY, verdict.eigenvalue, assumes=assumes, ceiling=1.0)
 
 
@@ -143,7 +145,7 @@ def _close_verdict(form: StandardForm, allowance: Array) -> Stability:
     elif verdict is None:
         is_inside = form.geometry.locate(outermost)[0] < 0
         verdict = Stability(Kind.STABLE if is_inside else Kind.UNSTABLE, outermost, sure=False)
-    elif verdict.kind is Kind.STABLE and len(blocks) == len(linked):
+    elif len(blocks) == len(linked):
         return verdict  # the eigenvalues of a triangular matrix are data, and no rounding errors
     return assume_no_growth(form, verdict)
 

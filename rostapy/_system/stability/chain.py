@@ -72,6 +72,7 @@ def _by_rows(A: Array, discrete_time: bool, is_transposed: bool) -> Chain | None
         # A diagonal of 1 - 0.3 - 0.7 is meant to be zero, which decides the period.
         residue = np.where((abs(stays) <= slack) & (surplus != 0) | (stays < 0), stays, 0.0)
         change = abs(surplus - residue)[:, None] * abs(A) + np.diag(abs(residue))
+        change[surplus != 0] += sys.float_info.min * (A[surplus != 0] != 0)  # it may underflow
         stays -= residue
     else:
         change = np.diag(abs(surplus))
@@ -100,7 +101,7 @@ def chain_modes(
     n = len(chain.rates)
     if not classes:
         return [], math.sqrt(n) * (1 + EPS)
-    X, Y, noise = _eliminate(chain, np.array([members[0] for members in classes]))
+    X, Y, noise = _null_vectors(chain, classes)
     modes = [Mode(complex(discrete_time), 0.0, X, Y, noise)]
     if discrete_time:
         modes += _periodic_modes(chain, classes, modes[0])
@@ -115,60 +116,71 @@ def chain_modes(
     return modes, ceiling
 
 
-def _eliminate(chain: Chain, roots: Array) -> tuple[Array, Array, float]:
+def _null_vectors(chain: Chain, classes: list[Array]) -> tuple[Array, Array, float]:
     """The probabilities X of ending in each class, the stationary vectors Y, and their error.
 
-    `roots` holds one state of each class. The states farthest from a root, or from a leak, go
-    first. Each then still has a move of its own to a later state, so no pivot can vanish.
+    The rate of a long and unlikely path can underflow, and yet carry the main flow between two
+    deep wells. If one may have, the work is repeated with larger rates than any that was lost.
     """
-    n, m = len(chain.rates), len(roots)
+    n = len(chain.rates)
+    owners, noise = np.full(n, -1), (ULPS + 2 * n) * EPS
+    for index, members in enumerate(classes):
+        owners[members] = index
+    rates = np.column_stack([chain.rates, chain.leaks])
+    rates /= power_of_two(float(rates.max()))
+    # The states farthest from a class's first state, or from a leak, go first. Each then still has
+    # a move of its own to a later state, so no pivot can vanish.
+    roots = np.array([members[0] for members in classes])
     depth = steps_from(chain.rates.T > 0, np.append(roots, np.flatnonzero(chain.leaks)))
     depth[roots] = -1
-    order = np.append(np.argsort(-depth, kind="stable")[: n - m], roots)
-    R = np.column_stack([chain.rates[np.ix_(order, order)], chain.leaks[order]])
-    R /= power_of_two(float(R.max()))
-    pivots = np.ones(n)
+    order = np.append(np.argsort(-depth, kind="stable")[: n - len(roots)], roots)
+    R, owners, back = rates[np.ix_(order, [*order, n])], owners[order], np.argsort(order)
     with np.errstate(all="ignore"):
-        for begin in range(0, n - m, PANEL):
-            end = min(begin + PANEL, n - m)
-            for k in range(begin, end):
-                R[k, k + 1 :] += R[k, begin:k] @ R[begin:k, k + 1 :]
-                R[k + 1 :, k] += R[k + 1 :, begin:k] @ R[begin:k, k]
-                pivots[k] = R[k, k + 1 :].sum()
-                R[k, k + 1 :] /= pivots[k]
-            R[end:, end:] += R[end:, begin:end] @ R[begin:end, end:]
+        X, Y, least = _eliminate(R.copy(), owners)
+        if least < UNDERFLOW or np.count_nonzero(rates[:, :n]) < np.count_nonzero(chain.rates):
+            possible = (owners[:, None] == np.append(owners, -1)) | (owners[:, None] < 0)
+            possible[:, n] &= chain.leaks.any()
+            again = _eliminate(R + UNDERFLOW * possible, owners)
+            if not all(norm(M - N) <= noise * norm(M) for M, N in zip((X, Y), again, strict=False)):
+                return np.nan_to_num(X[back]), np.eye(n)[roots], math.inf
+    return X[back], Y[:, back], noise
+
+
+def _eliminate(R: Array, owners: Array) -> tuple[Array, Array, float]:
+    """X, Y and the least product of rates that was formed. The last column of R holds the leaks.
+
+    `owners` has the class of each state, or -1. The last states are one of each class.
+    """
+    n, m = len(R), int(owners.max()) + 1
+    pivots, least = np.ones(n), 1.0
+    for begin in range(0, n - m, PANEL):
+        end = min(begin + PANEL, n - m)
+        for k in range(begin, end):
+            row, column = R[k, k + 1 :], R[k + 1 :, k]
+            row += R[k, begin:k] @ R[begin:k, k + 1 :]
+            column += R[k + 1 :, begin:k] @ R[begin:k, k]
+            pivots[k] = row.sum()
+            row /= pivots[k]
+            smallest = [part.min(where=part > 0, initial=1.0) for part in (row, column)]
+            least = min(least, float(pivots[k]), math.prod(smallest))
+        R[end:, end:] += R[end:, begin:end] @ R[begin:end, end:]
     X = np.zeros((n, m))
     X[n - m :] = np.eye(m)
     for k in range(n - m - 1, -1, -1):
         X[k] = R[k, k + 1 : n] @ X[k + 1 :]
-    owners = np.where(_recurrent(chain, roots)[order], X.argmax(axis=1), -1)
-    weights, is_accurate = _stationary_weights(R, pivots, owners, m)
-    Y = np.where(owners == np.arange(m)[:, None], weights, 0.0)
-    back = np.argsort(order)
-    if not (is_accurate and pivots.min() > UNDERFLOW):
-        return np.nan_to_num(X[back]), np.eye(n)[roots], math.inf
-    return X[back], (Y / Y.sum(axis=1, keepdims=True))[:, back], (ULPS + 2 * n) * EPS
-
-
-def _recurrent(chain: Chain, roots: Array) -> Array:
-    return np.asarray(steps_from(chain.rates > 0, roots) >= 0)
-
-
-def _stationary_weights(R: Array, pivots: Array, owners: Array, m: int) -> tuple[Array, bool]:
-    """Balance the flow through each state. Exponents are kept apart, as a drift can overflow."""
-    n = len(R)
+    # Balance the flow through each state. Exponents are kept apart, as a drift can overflow.
     digits, exponents = np.where(owners >= 0, 1.0, 0.0), np.zeros(n, int)
     for k in np.flatnonzero(owners[: n - m] >= 0)[::-1]:
-        sources = k + 1 + np.flatnonzero(digits[k + 1 :] * R[k + 1 :, k])
-        if not (len(sources) and R[sources, k].max() > UNDERFLOW and pivots[k] > UNDERFLOW):
-            return digits, False
-        flows, sizes = np.frexp(digits[sources] * R[sources, k] / pivots[k])
-        sizes = sizes + exponents[sources]
-        digits[k], shift = math.frexp(np.ldexp(flows, sizes - sizes.max()).sum())
-        exponents[k] = sizes.max() + shift
-    for owner in range(m):
-        exponents[owners == owner] -= exponents[owners == owner].max()
-    return np.ldexp(digits, exponents), True
+        flows, sizes = np.frexp(digits[k + 1 :] * R[k + 1 :, k] / pivots[k])
+        sizes = sizes + exponents[k + 1 :]
+        top = sizes.max(where=flows != 0, initial=sizes.min())
+        digits[k], shift = math.frexp(np.ldexp(flows, sizes - top).sum())
+        exponents[k] = top + shift
+    Y = np.zeros((m, n))
+    for index, row in enumerate(Y):
+        own = owners == index
+        row[own] = np.ldexp(digits[own], exponents[own] - exponents[own].max())
+    return X, Y / Y.sum(axis=1, keepdims=True), least
 
 
 def _periodic_modes(chain: Chain, classes: list[Array], steady: Mode) -> list[Mode]:

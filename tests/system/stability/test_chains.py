@@ -133,3 +133,16 @@ def test_a_mode_next_to_the_circle_leaves_the_limit_at_one():
     P = [[1 - 1e-13, 1e-13, 0], [0, 0.5, 0.5], [0, 0.5, 0.5]]
     info = kreissConstant(P, discrete_time=True, nargout=3)[2]
     assert info.lower == pytest.approx(1.5**0.5) and info.upper >= 1.5**0.5
+
+
+@may_be_uncertified
+def test_a_path_whose_rate_underflows_may_still_carry_the_main_flow():
+    """Two uphill paths lead from state 0 to state 1, and a third joins state 1 to a deep well."""
+    e, rates = 2.0**-40, np.zeros((96, 96))
+    long, short, slope, well = map(list, np.split(np.arange(2, 96), [32, 60, 90]))
+    rates[1, 0] = rates[1, well[0]] = rates[long, 0] = rates[np.ix_(well, well)] = 1
+    rates[1, short[-1]] = rates[[0, *long[::-1]], [*long[::-1], 1]] = e
+    for path in ([0, *short, 1], [well[0], *slope, 1]):
+        rates[path[:-1], path[1:]], rates[path[1:-1], path[:-2]] = e, 1
+    info = kreissConstant(generator(rates), maxit=0, nargout=3)[2]
+    assert info.lower < 7.8263 < info.upper  # K, from 1700 bits along the real axis

@@ -216,3 +216,13 @@ def test_a_beat_between_frequencies_that_round_to_one_double_is_not_lost():
     slow = 1j * np.eye(2) + 2.0**-58 * np.array([[0, 16], [-1, 0]])  # its norm swings up to 4
     A = scipy.linalg.block_diag(slow, gallery.jordan(2, -1, 8))
     assert transientGrowth(A, maxit=300, nargout=3)[2].upper >= 4
+
+
+def test_a_solve_with_E_that_underflows_on_its_way_is_refused():
+    s = 2.0**600
+    with pytest.raises(RostapyError, match="underflows"):
+        kreissConstant(np.array([[0, 1], [0, -1]]) / s, E=[[s, 1], [s, -1]])
+
+
+def test_the_diagonal_of_a_triangular_matrix_is_never_rounded_to_stability():
+    assert quietly([[-1e20, 1], [0, 1e-17]])[0] == math.inf
