@@ -7,7 +7,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from .._errors import RostapyError, RostapyWarning
 from .commands import COMMANDS
@@ -15,6 +14,7 @@ from .inputs import Inputs
 from .output import check_targets, deliver, note
 from .parser import build_parser
 
+# Exit statuses: argparse's for bad usage, and the shell's for Ctrl-C.
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", RostapyWarning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = lambda message, *_, **__: note("warning", str(message))
             check_targets(args)
             with contextlib.redirect_stdout(sys.stderr):
                 result = COMMANDS[args.command](Inputs(args))
@@ -42,7 +42,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return INTERRUPTED if result.was_interrupted else result.status
-
-
-def _show_warning(message: Any, *place: Any, **more: Any) -> None:
-    note("warning", str(message))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,7 +10,8 @@ from typing import Any
 
 from .._errors import InputError
 from .._options import BOUND, KREISS, SPEC_VAL_SET, TABLES, TRANSIENT, UNCONTROLLABILITY
-from .._search.run import INTERRUPTED
+from .._plotting import draw_result
+from .._search.run import INTERRUPTED, OUT_OF_BUDGET
 from .._struct import Struct
 from .._toolbox import kreiss_bound, kreiss_constant, transient_growth, uncontrollability
 from .._toolbox.spec_val_set import specValSet
@@ -27,14 +29,11 @@ def kreiss(inputs: Inputs) -> Result:
     else:
         form = checked_system(A, settings)
         K, z, info = kreiss_constant.solve(form, settings, catches_interrupt=True)
-
-        def draw() -> Any:
-            from .._plotting import draw_result
-
-            return draw_result(form, K, z, info)
+        draw = functools.partial(draw_result, form, K, z, info)
 
     result = _bounded({"K": K, "z": z}, info)
-    n, flow = A.shape[0], _flow(settings)
+    n = A.shape[0]
+    flow = "the norm of A^k" if settings.discrete_time else "the norm of expm(tA)"
     if math.inf == K:
         growth = f"{flow} grows without bound"
     elif info.upper == 1:
@@ -90,12 +89,7 @@ def crosscheck(inputs: Inputs) -> Result:
             raise InputError("badOption", f"--{flag} does not apply to {args.function}")
     arguments = read(inputs, settings)
     keywords = {name: getattr(args, name) for name in ("reference", "rtol", "timeout")}
-    report = crossValidate(
-        args.function,
-        *arguments,
-        inputs.given,
-        **{name: value for name, value in keywords.items() if value is not None},
-    )
+    report = crossValidate(args.function, *arguments, inputs.given, **keywords)
     sides = {
         side: {name: value for name, value in report[side].items() if name != "info"}
         for side in ("python", "octave")
@@ -123,10 +117,6 @@ def _system(inputs: Inputs, settings: Struct) -> list[Any]:
     return [inputs.matrix(settings), *([] if is_plain else others), inputs.args.epsilon]
 
 
-def _flow(settings: Struct) -> str:
-    return "the norm of A^k" if settings.discrete_time else "the norm of expm(tA)"
-
-
 def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
     """The result of a search that has a value, a place, and bounds."""
     (name, value), (place_name, place) = outputs.items()
@@ -141,7 +131,7 @@ def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
         rows.append(("assumes", info.assumes))
     fields = ("lower", "upper", "certified", "halt_status", "message", "assumes")
     summary = {**outputs, **{field: info[field] for field in fields}}
-    interrupted = info.halt_status == 3 and INTERRUPTED in info.message
+    interrupted = info.halt_status == OUT_OF_BUDGET and INTERRUPTED in info.message
     return Result(rows, summary, {**outputs, "info": info}, was_interrupted=interrupted)
 
 

@@ -9,7 +9,7 @@ from .. import gallery
 from .._errors import InputError
 from .._options import bare
 
-# Each with whether it is in discrete time.
+# For each name, what makes the matrix, and whether it is in discrete time.
 EXAMPLES: dict[str, tuple[Callable[[], Any], bool]] = {
     "paper-continuous": (gallery.paperContinuous, False),
     "paper-discrete": (gallery.paperDiscrete, True),

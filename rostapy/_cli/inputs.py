@@ -15,12 +15,12 @@ from .examples import example
 from .output import note
 from .parser import OPTION_FLAGS
 
-# Variables that change the answer, so that leaving one out by oversight deserves a word.
+# Variables of the file that would change the answer, with their flags. An unused one gets a note.
 WORTH_A_NOTE = {"E": "E", "weight": "weight", "W": "weight"}
 
 
 class Inputs:
-    """Nothing is taken from a file by guess, except A itself."""
+    """Only A is looked for in a file. Any other variable is read only if a flag names it."""
 
     def __init__(self, args: argparse.Namespace) -> None:
         if (args.file is None) == (args.example is None):

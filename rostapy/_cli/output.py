@@ -9,13 +9,14 @@ import math
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._errors import FileError, InputError
 from .._files import check_writable, save_results
+from .._plotting import require_matplotlib
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Result:
     saved: dict[str, Any]
     status: int = 0
     was_interrupted: bool = False
-    draw: Callable[[], Any] | None = field(default=None, repr=False)
+    draw: Callable[[], Any] | None = None
 
 
 def note(kind: str, text: str) -> None:
@@ -54,8 +55,6 @@ def check_targets(args: argparse.Namespace) -> None:
         if os.path.exists(target) and any(os.path.samefile(target, each) for each in existing):
             raise InputError("wouldOverwrite", f"{target} is an input: choose another file name")
     if plot:
-        from .._plotting import require_matplotlib
-
         require_matplotlib()
         from matplotlib.backend_bases import FigureCanvasBase
 

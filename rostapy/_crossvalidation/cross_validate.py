@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._errors import InputTypeError, MissingFileError, public
 from .._options import checked_argument, checks
 from .._options.table import lists_fields
 from .._struct import Struct
 from .._toolbox.recorded_warnings import recorded_warnings
-from .solvers import Call, bind
+from .solvers import bind
 from .verdict import judge
 
-if TYPE_CHECKING:
-    from .session import Reply
-
+# Seconds. Long enough for slow .m code, and yet a call that hangs comes to an end.
 DEFAULT_TIMEOUT = 600.0
 
 REPORT_FIELDS = {
@@ -110,8 +108,8 @@ def crossValidate(
     with recorded_warnings() as warned:
         python = call.in_python()
     arguments = list(call.matlab_arguments().values())
-    with session.Session() as octave:
-        reply = octave.call(
+    with session.Session() as process:
+        reply = process.call(
             folder, name, arguments, opts, count=len(python), timeout=checks.real(seconds)
         )
     notes = [f"Python: {text}" for text in warned]
@@ -119,7 +117,22 @@ def crossValidate(
         notes.append(f"Octave: {reply.warning}")
     if opts and not reply.took_opts:
         notes.append(f"Octave: {name}.m takes no opts, so it was not given {', '.join(opts)}")
-    return _report(call, python, reply, rtol, folder, notes)
+    octave = Struct(zip(python, reply.outputs, strict=False))
+    verdict = judge(call, python, octave, rtol)
+    # A side that stopped early, or never saw the options, is the likeliest cause of a mismatch.
+    reasons = [verdict.message, *([] if verdict.agree else notes)]
+    return Struct(
+        function=call.name,
+        agree=verdict.agree,
+        verdict="match" if verdict.agree else "mismatch",
+        message=". ".join(reason.rstrip(".") for reason in reasons),
+        python=python,
+        octave=octave,
+        difference=float(verdict.difference),
+        tolerance=float(verdict.tolerance),
+        reference=str(folder),
+        warnings="\n".join(notes),
+    )
 
 
 def reference_folder(name: str, reference: Any = None) -> Path:
@@ -143,24 +156,3 @@ def reference_folder(name: str, reference: Any = None) -> Path:
             "noReference", f"reference {str(folder)!r} {fault}: name the folder that holds {name}.m"
         )
     return folder.resolve()
-
-
-def _report(
-    call: Call, python: Struct, reply: Reply, rtol: float | None, folder: Path, notes: list[str]
-) -> Struct:
-    octave = Struct(zip(python, reply.outputs, strict=False))
-    verdict = judge(call, python, octave, rtol)
-    # A side that stopped early, or never saw the options, is the likeliest cause of a mismatch.
-    reasons = [verdict.message, *([] if verdict.agree else notes)]
-    return Struct(
-        function=call.name,
-        agree=verdict.agree,
-        verdict="match" if verdict.agree else "mismatch",
-        message=". ".join(reason.rstrip(".") for reason in reasons),
-        python=python,
-        octave=octave,
-        difference=float(verdict.difference),
-        tolerance=float(verdict.tolerance),
-        reference=str(folder),
-        warnings="\n".join(notes),
-    )

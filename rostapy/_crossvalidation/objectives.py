@@ -28,7 +28,7 @@ from .._system.geometry import geometry_of
 ROUNDING = 16 * EPS
 # A computed eigenvalue is an exact one of a matrix this near, relative to the balanced norm.
 EIGENVALUE_RESIDUAL = 1e-12
-# Squaring in expm loses digits that no first-order estimate shows.
+# Empirical: the repeated squaring in expm loses digits that no first-order estimate shows.
 EXPONENTIAL_ROUNDING = 1e-9
 # Modes count as undamped, and as of one frequency, within this fraction of the spectral radius.
 UNDAMPED = 1e-10

@@ -27,7 +27,7 @@ from . import host
 HERE = Path(__file__).resolve().parent
 # Starting takes a few seconds; this allows for a cold disk on a busy machine.
 START_SECONDS = 60.0
-# The host only has to kill and delete.
+# To end, the host only kills Octave and deletes a folder. After this long it is killed itself.
 END_SECONDS = 10.0
 # The longest field name that `scipy.io.savemat` takes by default.
 LONGEST_FIELD = 31

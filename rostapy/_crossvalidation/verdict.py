@@ -14,13 +14,13 @@ from .._toolbox.system import checked_system
 from .objectives import Growth, Kreiss, Objective, Uncontrollability, ValueSet
 from .solvers import Call
 
-# Both sides polish their optimum, so this is met unless the problem is ill-conditioned.
+# Both sides refine their optimum to rounding level, so only an ill-conditioned problem misses this.
 TOLERANCE = 1e-10
-# Rounding excuses no more than this: beyond it, agreement would say too little.
+# The tolerance is widened for rounding up to this. A match within more would mean little.
 MOST_ROUNDING = 1e-6
-# Gu's method is right within a factor of two, either way, so two runs differ by at most four.
-GU_TOLERANCE = 0.75
-# Points on a level set come from eigenvalues, unpolished.
+# Gu's method is right within a factor of two, either way, so one run is at least 1/4 of another.
+GU_TOLERANCE = 1 - 1 / 4
+# Points on a level set come straight from eigenvalues, which may have only half their digits.
 LEVEL_TOLERANCE = 1e-8
 
 

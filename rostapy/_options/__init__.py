@@ -10,11 +10,9 @@ from .._errors import InputError, warn
 from .._struct import Struct
 from .bound import BOUND
 from .checks import Check, Unfit, is_empty, scalar
-from .derivatives import DERIVATIVES
 from .forms import fields_of
-from .kreiss import KREISS, LEVEL_SET
+from .kreiss import DERIVATIVES, KREISS, LEVEL_SET, SWEEP
 from .spec_val_set import SPEC_VAL_SET
-from .sweep import SWEEP
 from .table import Option, Table
 from .transient import TRANSIENT
 from .uncontrollability import UNCONTROLLABILITY

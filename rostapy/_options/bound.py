@@ -14,18 +14,6 @@ ORDER = Option(
     "The order of A. Needed when A is a shifted solver and neither ``E`` nor ``weight`` is given.",
 )
 
-# The fields that `kreissConstant` has too, in the sense that they have here.
-SEARCH_INFO = {
-    **common.search_info("K"),
-    "upper": "Always ``inf``: the method proves no upper bound.",
-    "certified": "Always False.",
-    "method": "Always ``'local'``.",
-    "iters": "Points at which the resolvent norm was estimated, as ``maxit`` counts them.",
-    "restarts": "Times that a further start led to a better local optimum.",
-    "level_set_tests": "Always 0.",
-    "eig_count": "Projected problems that were solved to find starts.",
-}
-
 BOUND = Table(
     "kreissConstantBound",
     (
@@ -51,7 +39,14 @@ BOUND = Table(
         common.PROGRESS,
     ),
     {
-        **SEARCH_INFO,
+        **common.search_info("K"),
+        "upper": "Always ``inf``: the method proves no upper bound.",
+        "certified": "Always False.",
+        "method": "Always ``'local'``.",
+        "iters": "Points at which the resolvent norm was estimated, as ``maxit`` counts them.",
+        "restarts": "Times that a further start led to a better local optimum.",
+        "level_set_tests": "Always 0.",
+        "eig_count": "Projected problems that were solved to find starts.",
         "history": "A list of structs, in order, with the fields ``kind`` (``'probe'`` or "
         "``'minimizer'``), ``z``, ``value`` (what z gives for K) and ``outcome``; ``gamma`` and "
         "``eta`` are NaN.",

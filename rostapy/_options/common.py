@@ -95,26 +95,30 @@ PRINT_LEVEL = Option(
 PROGRESS = Option(
     "progress", False, checks.logical, "Show a progress bar on standard error during a long run."
 )
-
-HALT_STATUS = (
-    "-1 unstable, 1 converged, 2 stopped by rounding, 3 out of iterations or time. 2 and 3 also "
-    "give a warning."
-)
-ASSUMES = (
-    "Empty if the bounds hold for the matrix as stored. Otherwise the nearby matrix for which "
-    "they hold, in words: one that has exactly on the boundary what rounding moved off it."
-)
+# How a global search is carried out and shown, whichever quantity it is for.
+LIMITS = (MAXIT, MAX_TIME, MAX_ORDER, MAX_DENSE_ORDER)
+SEARCH = (EIG_SOLVER, *LIMITS, WORKERS, EXECUTOR, PRINT_LEVEL, PROGRESS)
 
 
-def search_info(quantity: str) -> dict[str, str]:
-    """The `info` fields of a global search for the named quantity."""
+def outcome_info(quantity: str) -> dict[str, str]:
+    """The `info` fields of any search that ends with bounds on the named quantity."""
     return {
         "lower": f"Lower bound on {quantity}.",
         "upper": f"Upper bound on {quantity}; ``inf`` when the method proved none.",
         "certified": "True when ``[lower, upper]`` is as narrow as the tolerance asks.",
-        "halt_status": HALT_STATUS,
+        "halt_status": "-1 unstable, 1 converged, 2 stopped by rounding, 3 out of iterations or "
+        "time. 2 and 3 also give a warning.",
         "message": "Why the search stopped, in words.",
-        "assumes": ASSUMES,
+        "assumes": "Empty if the bounds hold for the matrix as stored. Otherwise the nearby matrix "
+        "for which they hold, in words: one in which eigenvalues that rounding moved off the "
+        "stability boundary lie exactly on it.",
+    }
+
+
+def search_info(quantity: str) -> dict[str, str]:
+    """The `info` fields of a search over the complex plane."""
+    return {
+        **outcome_info(quantity),
         "method": "The method that was run.",
         "iters": "Lines and 2D tests done, as ``maxit`` counts them.",
         "restarts": "Times that a line or a test led to a better local optimum.",

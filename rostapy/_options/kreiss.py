@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from . import checks, common
 from .table import Option, Table
 
@@ -30,15 +32,7 @@ KREISS = Table(
         common.MASS,
         common.WEIGHT,
         ORIENTATION,
-        common.EIG_SOLVER,
-        common.MAXIT,
-        common.MAX_TIME,
-        common.MAX_ORDER,
-        common.MAX_DENSE_ORDER,
-        common.WORKERS,
-        common.EXECUTOR,
-        common.PRINT_LEVEL,
-        common.PROGRESS,
+        *common.SEARCH,
         Option("plotting", False, checks.logical, "Draw the result as ``plotKreiss`` does."),
     ),
     common.search_info("K"),
@@ -71,5 +65,30 @@ LEVEL_SET = Table(
         "message": "The outcome, in words.",
         "eig_count": "Eigenproblems of order 2n or more that were solved.",
         "svd_count": "Points at which a smallest singular value was computed.",
+    },
+)
+
+DERIVATIVES = replace(KREISS, function="kreissConstantDerivatives", info={})
+
+# The options that mean something else in a sweep.
+_DOCS = {
+    "max_time": "Seconds for each matrix, after which its best bounds so far are returned.",
+    "workers": "Number of local cores to use, one matrix each; all of them by default. With "
+    "``executor``, the number of matrices that it can work on at once, if not what it reports.",
+    "print_level": "0 prints nothing, 1 a line for each matrix as it is finished.",
+    "progress": "Show a progress bar on standard error.",
+    "plotting": "Has no effect in a sweep.",
+}
+
+SWEEP = replace(
+    KREISS,
+    function="kreissConstantSweep",
+    options=tuple(replace(each, doc=_DOCS.get(each.name, each.doc)) for each in KREISS.options),
+    info={
+        **KREISS.info,
+        "halt_status": "0 if the matrix failed, and otherwise as for ``kreissConstant``.",
+        "error": "Why the matrix failed, in words; empty if it did not.",
+        "identifier": "That error's name, such as ``rostapy:kreissConstantSweep:notSquare``.",
+        "warning": "The warnings that the matrix gave, one a line; empty if there were none.",
     },
 )

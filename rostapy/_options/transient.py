@@ -25,12 +25,8 @@ TRANSIENT = Table(
         common.MAX_ORDER,
     ),
     {
-        "lower": "Lower bound on the peak.",
+        **common.outcome_info("the peak"),
         "upper": "Upper bound on the peak, over all time; ``inf`` when none was proved.",
-        "certified": "True when ``[lower, upper]`` is as narrow as the tolerance asks.",
-        "halt_status": common.HALT_STATUS,
-        "message": "Why the search stopped, in words.",
-        "assumes": common.ASSUMES,
         "iters": "Times at which the norm was computed, as ``maxit`` counts them.",
         "initial_state": "The state that grows most by time t, in your coordinates and of unit "
         "weighted norm. For an infinite peak, the one that most excites the unstable mode.",

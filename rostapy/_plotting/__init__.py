@@ -1,7 +1,7 @@
 """Pictures. matplotlib is imported only when one is drawn, and pyplot only when asked for."""
 
 from .canvas import require_matplotlib
-from .kreiss import draw_panels, draw_result
+from .kreiss import draw_result
 from .value_set import draw_value_set
 
-__all__ = ["draw_panels", "draw_result", "draw_value_set", "require_matplotlib"]
+__all__ = ["draw_result", "draw_value_set", "require_matplotlib"]

@@ -12,11 +12,11 @@ from .._search.objective import Objective
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
+# Three panels of this size fit across a laptop screen.
 PANEL_INCHES = (4.8, 4.2)
 CURVE, ACCENT, PATH = "tab:blue", "tab:red", "tab:orange"
-# Points estimated at once; each takes a few vectors of memory, or at a small order a matrix.
+# Points estimated at once. This bounds the memory: each needs a few vectors, or a small matrix.
 CHUNK = 1024
 
 
@@ -31,9 +31,8 @@ def require_matplotlib() -> None:
         ) from None
 
 
-def new_figure(panels: int, *, managed: bool) -> tuple[Figure, list[Axes]]:
+def new_figure(panels: int, *, managed: bool) -> list[Axes]:
     """A row of axes. Only a managed figure is known to pyplot, whose `show` then displays it."""
-    require_matplotlib()
     size = PANEL_INCHES[0] * panels, PANEL_INCHES[1]
     if managed:
         from matplotlib import pyplot
@@ -43,7 +42,7 @@ def new_figure(panels: int, *, managed: bool) -> tuple[Figure, list[Axes]]:
         from matplotlib.figure import Figure
 
         figure = Figure(figsize=size, layout="constrained")
-    return figure, [figure.add_subplot(1, panels, k + 1) for k in range(panels)]
+    return [figure.add_subplot(1, panels, k + 1) for k in range(panels)]
 
 
 def rough_sigmas(problem: Objective, points: Array) -> Array:

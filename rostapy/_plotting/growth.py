@@ -13,10 +13,11 @@ from .canvas import ACCENT, CURVE, add_legend, mark_top
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# No eye needs the peak more closely, and no picture is worth more samples.
+# The legend shows four digits of the peak. The limit on samples keeps a picture quick to draw.
 TOL, MOST_SAMPLES = 1e-4, 3000
+# Points on the curve. Each costs O(n^3), so a large matrix gets fewer.
 POINTS, POINTS_WHEN_LARGE, LARGE_ORDER = 256, 64, 150
-# Up to this many steps are drawn one by one.
+# Up to this many discrete steps get a dot each. More would run together.
 FEW_STEPS = 64
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# A lesser local maximum widens the window of the ratio only if it is this high, beside K.
+# The range of epsilon takes in local maxima above this fraction of K. Lower ones would stretch it.
 NOTABLE = 0.5
 
 
@@ -30,25 +31,16 @@ def draw_result(
     K: float,
     z: complex,
     info: Struct,
+    panels: Sequence[Axes | None] = (),
     *,
     managed: bool = False,
 ) -> Figure:
-    """The three panels for what `kreissConstant` found; `managed` makes it a pyplot figure."""
-    figure, panels = new_figure(3, managed=managed)
-    draw_panels([*panels], form, K, z, info)
-    return figure
-
-
-def draw_panels(
-    panels: list[Axes | None],
-    form: StandardForm,
-    K: float,
-    z: complex,
-    info: Struct,
-) -> None:
+    """Draw into the `panels` given, or else all three in a new figure, pyplot's if `managed`."""
+    if not any(panels):
+        panels = new_figure(3, managed=managed)
     landscape, ratio, growth = panels
     geometry = form.geometry
-    # Otherwise z is infinity or an eigenvalue, and a search has only slid toward a limit.
+    # If z is infinity or an eigenvalue, K is a limit, and the points of the search are no peaks.
     is_interior = math.isfinite(K) and 4 * EPS * geometry.origin < geometry.locate(z)[0] < math.inf
     path, values = _maximizers(info.history if is_interior else [])
     with single_blas_thread:
@@ -65,9 +57,10 @@ def draw_panels(
             draw_ratio(ratio, form, K, epsilons)
         if growth is not None:
             draw_growth(growth, form, K)
+    return next(filter(None, panels)).figure.figure  # the second step leaves a subfigure
 
 
 def _maximizers(history: list[Struct]) -> tuple[Array, Array]:
-    """The local maximizers in the order found, and their values. Those below 1 lead nowhere."""
+    """The local maximizers in the order found, and their values. K >= 1, so lower ones go."""
     found = [each for each in history if each.kind == "minimizer" and 1 < each.value < math.inf]
     return np.array([each.z for each in found], complex), np.array([each.value for each in found])

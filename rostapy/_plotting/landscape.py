@@ -15,10 +15,11 @@ from .canvas import add_legend, mark_path, mark_spectrum, mark_top, rough_sigmas
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Grid points in t and in y, and colour bands: enough for the contours to look smooth.
 ROWS, COLUMNS, BANDS = 40, 81, 20
 # Narrow peaks stand beside the outermost eigenvalues, so this many get a column of their own.
 OWN_COLUMNS = 20
-# A peak nearer to the boundary than this part of the picture needs a logarithmic axis.
+# A peak nearer to the boundary than this fraction of the width needs a logarithmic axis.
 VISIBLE = 0.04
 
 

@@ -22,11 +22,11 @@ if TYPE_CHECKING:
 
 # Each point costs an eigenproblem of order 2n, so a large matrix gets fewer.
 MOST_POINTS, FEWEST_POINTS, POINTS_TIMES_ORDER = 120, 20, 4000
-# The window grows by this factor at a time, and at most so often on each side.
+# The range of epsilon grows by a decade at a time. The limit ends that where the curve is flat.
 WIDENING, MOST_WIDENINGS = 10.0, 6
-# It ends where the curve has come this much of the way back from K to 1.
+# The range ends where the curve has fallen this fraction of the way from K to 1, so the peak shows.
 FALLEN = 0.6
-# A radius cannot be told from 1 to three digits of an epsilon that is smaller.
+# For a smaller epsilon, rounding leaves fewer than three correct digits in (radius - 1) / epsilon.
 LEAST_DISCRETE = 1e-12
 
 

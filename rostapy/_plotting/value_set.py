@@ -23,14 +23,14 @@ from .canvas import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
+# Grid points along each side. A point costs O(n^2), so a large matrix gets a coarser grid.
 SIDE, SIDE_WHEN_LARGE, LARGE_ORDER = 91, 51, 100
 
 
-def draw_value_set(system: Perturbed, path: list[complex]) -> Figure:
+def draw_value_set(system: Perturbed, path: list[complex]) -> None:
     """A pyplot figure. `path` leads from an eigenvalue to the outermost point, if there is one."""
-    figure, (axes,) = new_figure(1, managed=True)
+    (axes,) = new_figure(1, managed=True)
     problem, discrete_time = ValueSet.of(system, Counts()), system.form.geometry.is_discrete
     spectrum, course = problem.form.eigenvalues * problem.unit, np.array(path, complex)
     if path and system.epsilon:
@@ -50,7 +50,6 @@ def draw_value_set(system: Perturbed, path: list[complex]) -> Figure:
         mark_top(axes, path[-1].real, path[-1].imag, "outermost point")
     axes.set(xlabel="Re z", ylabel="Im z", title=f"Spectral value set: {title}")
     add_legend(axes)
-    return figure
 
 
 def _grid(problem: ValueSet, course: Array) -> Array:

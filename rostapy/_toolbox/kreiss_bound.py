@@ -10,7 +10,6 @@ import numpy as np
 from .._errors import InputError, InputTypeError, public
 from .._kreiss.local_bound.search import kreiss_bound
 from .._options import BOUND, resolve
-from .._options.bound import SEARCH_INFO
 from .._options.companion import companion_of
 from .._resolvent.sparse.solves import ShiftedSolves
 from .._search.run import CONVERGED, UNSTABLE
@@ -111,15 +110,13 @@ def solve(
 ) -> tuple[float, complex, Struct]:
     """K, z and info for a matrix or a shifted solver, not yet checked, and resolved options."""
     require_unstable_start(settings)
-    settings = Struct(settings, method="local", workers=1, executor=None)
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         operator = _checked_operator(A, settings)
         outcome = kreiss_bound(operator, settings.warm_start, run)
-    # `report` warns of what is not certified; here a local optimum is all that was asked for.
+    # `report` warns of an uncertified result. A local optimum is all that was asked for here.
     as_asked = replace(outcome, certified=outcome.status in (CONVERGED, UNSTABLE))
-    shared = report(replace(BOUND, info=SEARCH_INFO), settings, run, as_asked)
-    shared.certified = False
-    info = BOUND.make_info(**shared, factorizations=operator.factorizations, solves=operator.solves)
+    work = {"factorizations": operator.factorizations, "solves": operator.solves}
+    info = report(BOUND, settings, run, as_asked, certified=False, method="local", **work)
     return float(outcome.value), complex(outcome.z), info
 
 

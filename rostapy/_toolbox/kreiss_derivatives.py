@@ -100,7 +100,9 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
         return K
     with single_blas_thread:
         found = derivatives(form, K, z, lambda: _lines(form, settings, info))
-        hess = Hessian(found, form, is_real=not (np.iscomplexobj(A) and _is_complex(form.matrix)))
+        hess = Hessian(
+            found, form, is_real=not (np.iscomplexobj(A) and np.iscomplexobj(form.matrix))
+        )
         grad = hess.gradient()
     if doubt := found.doubt or (found.second_doubt if count == 3 else ""):
         warn(f"{DERIVATIVES.function}: {doubt}")
@@ -111,16 +113,12 @@ kreissConstantDerivativesOptions = companion_of(DERIVATIVES)
 
 
 def _lines(form: StandardForm, settings: Struct, info: Struct) -> list[tuple[complex, float]]:
-    """The points that a bracket search visits. The paper's methods leave no such survey."""
+    """The points that a bracket search visits; after any other method, one is run to get them."""
     if settings.method != "bracket":
         survey = {name: settings[name] for name in ("discrete_time", "max_time", "workers")}
         with recorded_warnings():
             info = solve(form, resolve(DERIVATIVES, survey, {}))[2]
     return [(event.z, event.value) for event in info.history]
-
-
-def _is_complex(matrix: Array) -> bool:
-    return matrix.dtype.kind == "c"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -143,7 +141,7 @@ class Hessian:
         local, form = self.found.local, self.form
         if local is None:
             return self.gradient()
-        is_real = self.is_real and not _is_complex(direction)
+        is_real = self.is_real and not np.iscomplexobj(direction)
         with single_blas_thread:
             dB = _product(form.F, form.E_inverse, direction, form.F_inverse) / self.found.unit
             growth = np.vdot(local.gradient, dB).real
@@ -159,14 +157,14 @@ class Hessian:
     def _checked(self, dA: Any) -> Array:
         direction = dense_matrix(dA, "dA", math.inf, square=True)
         require_shape(direction, "dA", (len(self.form.matrix),) * 2, "like A")
-        if self.is_real and _is_complex(direction):
+        if self.is_real and np.iscomplexobj(direction):
             if self.found.is_paired:
                 raise InputError(
                     "complexDirection",
                     "dA must be real: A is real with a conjugate pair of maximizers, which a "
                     "complex change pulls apart, so K has no derivative in that direction",
                 )
-            if _is_complex(self.form.matrix):
+            if np.iscomplexobj(self.form.matrix):
                 raise InputError(
                     "complexDirection",
                     "dA must be real like A: for complex directions, pass A as a complex array",

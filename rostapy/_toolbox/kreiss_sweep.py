@@ -13,25 +13,25 @@ import numpy as np
 
 from .._errors import InputError, InputTypeError, RostapyError, public, warn
 from .._linalg.types import Array
-from .._options import KREISS, SWEEP, resolve
+from .._options import SWEEP, resolve
 from .._options.companion import companion_of
 from .._parallel.pool import Pool
 from .._search.run import NOWHERE, Outcome, Run
 from .._struct import Struct
 from .arguments import checked_nargout, dense_matrix, first_outputs
 from .kreiss_constant import solve
-from .monitor import report
+from .monitor import progress_bar, report
 from .recorded_warnings import recorded_warnings
 from .system import checked_system
 
 Result = tuple[float, complex, Struct]
 
 FAILED = 0  # halt_status
-# What the options become for one matrix: the sweep itself does the spreading and the showing.
+# Options for the solve of one matrix. The sweep itself spreads the work and shows the progress.
 ALONE = {"workers": 1, "executor": None, "print_level": 0, "progress": False, "plotting": False}
-# From this order on, one matrix takes about as long as a process takes to start.
+# Empirical: from this order on, one matrix takes about as long as a process takes to start.
 LONG_ORDER = 150
-# Positions that the summary warning lists.
+# The summary warning lists this many positions, so that it stays readable; `info` has them all.
 MOST_LISTED = 5
 
 
@@ -165,7 +165,7 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
             bar.update()
 
     def jobs() -> Iterator[tuple[int, Array]]:
-        """Copies, made at once: a generator may yield the same array with new entries."""
+        """Each matrix is copied when read: a generator may refill and yield the same array."""
         for index, matrix in enumerate(matrices):
             try:
                 job = dense_matrix(matrix, "A", settings.max_order, square=True)
@@ -175,11 +175,7 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
                 yield index, job
 
     with contextlib.ExitStack() as stack:
-        bar = None
-        if settings.progress:
-            from tqdm.auto import tqdm
-
-            bar = stack.enter_context(tqdm(total=total or None, unit="matrix"))
+        bar = progress_bar(stack, settings, total=total or None, unit="matrix")
         local = functools.partial(Processes, total=total, is_long=lambda A: len(A) >= LONG_ORDER)
         pool = stack.enter_context(Pool(settings.workers, settings.executor, local))
         done = stack.enter_context(contextlib.closing(pool.as_finished(_solve_one, jobs(), alone)))
@@ -193,7 +189,7 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
 
 
 def _solve_one(settings: Struct, A: Array) -> Result:
-    """The same in every process: the caller's warning filters and `seterr` play no part."""
+    """Ignores the caller's warning filters and `seterr`, so every process gives the same result."""
     try:
         with recorded_warnings() as given, np.errstate(all="warn", under="ignore"):
             K, z, info = solve(checked_system(A, settings), settings)
@@ -209,10 +205,9 @@ def _failure(error: Exception, settings: Struct) -> Result:
     else:
         message, mnemonic = f"{type(error).__name__}: {error}", "failed"
     outcome = Outcome(math.nan, NOWHERE, math.nan, math.nan, FAILED, message, certified=False)
-    with recorded_warnings():
-        info = report(KREISS, settings, Run(), outcome)
-    identifier = f"rostapy:{SWEEP.function}:{mnemonic}"
-    info = SWEEP.make_info(**info, error=message, identifier=identifier, warning="")
+    own = {"error": message, "identifier": f"rostapy:{SWEEP.function}:{mnemonic}", "warning": ""}
+    with recorded_warnings():  # the sweep gives one warning for all matrices, at the end
+        info = report(SWEEP, settings, Run(), outcome, **own)
     return math.nan, NOWHERE, info
 
 

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import InputTypeError, public
 from .._options import KREISS, resolve
-from .._plotting import draw_panels, draw_result, require_matplotlib
-from .._struct import Struct
+from .._plotting import draw_result, require_matplotlib
 from .kreiss_constant import solve
 from .system import checked_system
 
@@ -69,21 +68,13 @@ def plotKreiss(
     """
     settings = resolve(KREISS, opts, options)
     require_matplotlib()
-    own = {"landscape_axes": landscape_axes, "ratio_axes": ratio_axes, "growth_axes": growth_axes}
-    given = [_checked_axes(name, axes) for name, axes in own.items() if axes is not None]
-    form = checked_system(A, settings)
-    K, z, info = solve(form, Struct(settings, plotting=False))
-    if not given:
-        return draw_result(form, K, z, info, managed=settings.plotting)
-    draw_panels(list(own.values()), form, K, z, info)
-    return given[0].figure.figure  # the second step leads from a subfigure to its figure
-
-
-def _checked_axes(name: str, axes: Any) -> Axes:
     from matplotlib.axes import Axes
 
-    if not isinstance(axes, Axes):
-        raise InputTypeError(
-            "badAxes", f"{name} must be one matplotlib Axes, not {type(axes).__name__}"
-        )
-    return axes
+    own = {"landscape_axes": landscape_axes, "ratio_axes": ratio_axes, "growth_axes": growth_axes}
+    for name, axes in own.items():
+        if not isinstance(axes, Axes | None):
+            raise InputTypeError(
+                "badAxes", f"{name} must be one matplotlib Axes, not {type(axes).__name__}"
+            )
+    form = checked_system(A, settings)
+    return draw_result(form, *solve(form, settings), list(own.values()), managed=settings.plotting)

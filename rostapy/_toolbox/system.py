@@ -15,7 +15,8 @@ from .._system.standard_form import StandardForm, standard_form
 from .._system.system import System
 from .arguments import dense_matrix, require_shape
 
-# An eigenvalue this near a boundary counts as on it: a Markov chain is the usual mix-up.
+# When the time domain is in doubt, an eigenvalue this near a boundary counts as on it. The usual
+# case is a Markov chain, whose eigenvalue 1 rounding may have moved outside the unit circle.
 OTHER_BOUNDARY = 1e-12
 
 

@@ -6,19 +6,19 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from .._errors import public, warn
+from .._errors import public
 from .._growth.peak import transient_growth
 from .._linalg.types import Array
 from .._options import TRANSIENT, resolve
 from .._options.companion import companion_of
-from .._parallel.blas_threads import single_blas_thread
-from .._search.run import UNSTABLE, Run
+from .._search.run import UNSTABLE
 from .._struct import Struct
 from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, first_outputs
+from .monitor import monitored, report
 from .system import checked_system, warn_of_other_domain
 
-# Even steps in the curve that `info` holds: enough to plot, at about the cost of the search.
+# Evenly spaced times in the curve of `info`: enough to plot, and about as costly as the search.
 CURVE_POINTS = 64
 
 
@@ -97,27 +97,14 @@ def solve(
     A: Any, settings: Struct, *, catches_interrupt: bool = False
 ) -> tuple[float, float, Struct]:
     """The peak, its time and info for resolved options."""
-    run = Run(maxit=settings.maxit, max_time=settings.max_time, catches_interrupt=catches_interrupt)
-    form = checked_system(A, settings)
-    with single_blas_thread:
+    with monitored(settings, catches_interrupt=catches_interrupt) as run:
+        form = checked_system(A, settings)
         growth = transient_growth(form, run, settings.tol, settings.boundary_tol, CURVE_POINTS)
     outcome = growth.outcome
     if outcome.status == UNSTABLE:
         warn_of_other_domain(form, outcome.z)
-    if outcome.warns or not outcome.certified:
-        warn(f"transientGrowth: {outcome.message}")
-    info = TRANSIENT.make_info(
-        lower=float(outcome.lower),
-        upper=float(outcome.upper),
-        certified=outcome.certified,
-        halt_status=outcome.status,
-        message=outcome.message,
-        assumes=outcome.assumes,
-        iters=run.iters,
-        initial_state=_users_state(form, growth.state),
-        times=growth.times,
-        norms=growth.norms,
-    )
+    state, curve = _users_state(form, growth.state), {"times": growth.times, "norms": growth.norms}
+    info = report(TRANSIENT, settings, run, outcome, initial_state=state, **curve)
     return float(outcome.value), float(growth.t), info
 
 
