@@ -64,14 +64,13 @@ def transient_growth(
 
 def _best_search(known: Survey, run: Run, tols: tuple[float, float]) -> Search:
     def search_on(flow: Flow, samples: float) -> Search:
-        norm_error = flow.norm_error + (0.0 if flow.has_exact_weight else form.norm_error)
-        search = Search(known, flow, run, tols, norm_error, run.iters + samples)
+        search = Search(known, flow, run, tols, run.iters + samples)
         run.attempt(search.solve)
         return search
 
     def again(first: Search, flow: Flow) -> Search:
         try:
-            return _combined(first, search_on(flow, MOST_SAMPLES_IN_DOUBT))
+            return first.combined(search_on(flow, MOST_SAMPLES_IN_DOUBT))
         except OutOfRange:
             return first
 
@@ -91,21 +90,3 @@ def _best_search(known: Survey, run: Run, tols: tuple[float, float]) -> Search:
     if n <= LARGEST_PRECISE_IF_USELESS:
         return again(best, PreciseFlow(known))
     return again(best, SteppedFlow(known, run.check_time))
-
-
-def _combined(first: Search, second: Search) -> Search:
-    """The search with the higher lower bound, given the lower of the two upper bounds.
-
-    Only ball arithmetic may overrule the first. Where two estimates of rounding contradict each
-    other, neither is believed.
-    """
-    a, b = first.outcome(), second.outcome()
-    if a.lower > b.upper or b.lower > a.upper:
-        first.is_refuted = True
-        return second if isinstance(second.flow, PreciseFlow) else first
-    if b.certified:
-        return second
-    best, other = (second, first) if b.lower > a.lower else (first, second)
-    best.other_upper = other.outcome().upper
-    best.assumes = list(dict.fromkeys(best.assumes + other.assumes))
-    return best

@@ -46,23 +46,14 @@ class Search:
     """One search on one flow. It gives up when the run has taken `until` samples."""
 
     def __init__(
-        self,
-        known: Survey,
-        flow: Flow,
-        run: Run,
-        tols: tuple[float, float],
-        norm_error: float,
-        until: float,
+        self, known: Survey, flow: Flow, run: Run, tols: tuple[float, float], until: float
     ) -> None:
-        self.known, self.flow, self.run = known, flow, run
+        self.known, self.flow, self.run, self.until = known, flow, run, until
         self.form, self.stability, self.omega = known.form, known.stability, flow.omega
         self.tol, self.boundary_tol = tols
-        self.norm_error, self.until = norm_error, until
-        self.is_refuted = False  # by another search
-        self.other_upper = math.inf  # the bound that another search found
+        self._is_refuted = False  # by another search
+        self._other_upper = math.inf  # the bound that another search found
         self.assumes = [self.stability.assumes]
-        if self.stability.assumes and not self.stability.chain:
-            flow.allow_for_moving(self.stability.modes)
         self.curve = Curve(flow, run, ceiling=self.stability.ceiling)
         self.longest = LONGEST
         self.mode: Mode | None = None  # on the boundary, with the largest projector
@@ -201,13 +192,33 @@ class Search:
         lower = max(curve.lower, self._limit, self.cycle.lower - self.blur if self.cycle else 1.0)
         upper = min(max(curve.upper, self.tail), stability.ceiling) if stability.sure else math.inf
         tol = self.boundary_tol if stability.kind is Kind.BOUNDARY else self.tol
-        widening, (value, t, _) = 1 + self.norm_error, self._highest()
-        lower, upper = max(lower / widening, 1.0), min(upper * widening, self.other_upper)
-        if self.is_refuted:
+        widening = 1 + (
+            self.flow.norm_error + (0.0 if self.flow.is_proved else self.form.norm_error)
+        )
+        value, t, _ = self._highest()
+        lower, upper = max(lower / widening, 1.0), min(upper * widening, self._other_upper)
+        if self._is_refuted:
             lower, upper = 1.0, math.inf
         outcome = self.run.conclude(value, NOWHERE, lower, upper, tol)
         message = outcome.message + self._reason(outcome, t)
         return replace(outcome, message=message, assumes="; ".join(filter(None, self.assumes)))
+
+    def combined(self, second: Search) -> Search:
+        """The search with the higher lower bound, given the lower of the two upper bounds.
+
+        Only ball arithmetic may overrule this one. Where two estimates of rounding contradict each
+        other, neither is believed.
+        """
+        a, b = self.outcome(), second.outcome()
+        if a.lower > b.upper or b.lower > a.upper:
+            self._is_refuted = True
+            return second if second.flow.is_proved else self
+        if b.certified:
+            return second
+        best, other = (second, self) if b.lower > a.lower else (self, second)
+        best._other_upper = other.outcome().upper
+        best.assumes = list(dict.fromkeys(best.assumes + other.assumes))
+        return best
 
     def place(self) -> tuple[float, Array]:
         """The time of the peak, and the state that reaches it."""

@@ -109,13 +109,10 @@ class _Solver:
         for block in sorted(self.blocks, key=lambda block: -block.peak().K):
             if block.search:
                 search, boundary = block.search, block.problem.boundary
-                search.least = min(search.least, 1 / peak.K)
-                # The looser tolerance is for the flat stretch, and only while that is the top.
-                if boundary and boundary.limit * (1 + self.method.boundary_tol) > peak.K:
-                    search.tol = self.method.boundary_tol
-                elif boundary:
-                    search.tol = min(search.tol, self.method.boundary_tol)
-                search.close()
+                tol, looser = search.tol, self.method.boundary_tol
+                if boundary:  # the looser tolerance is for the flat stretch, while that is the top
+                    tol = looser if boundary.limit * (1 + looser) > peak.K else min(tol, looser)
+                search.close_with(1 / peak.K, tol)
                 peak = max(peak, block.peak(), key=lambda each: each.K)
 
     def _parts(self) -> list[StandardForm]:

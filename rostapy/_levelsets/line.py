@@ -91,6 +91,12 @@ def axis_tolerance(problem: Problem, t: float, level: float, balanced: float = m
     return widths * problem.length(t, level) / problem.geometry.speed(t)
 
 
+def line_crossings(problem: Problem, t: float, level: float, hint: float) -> Array:
+    """The y at which sigma may cross the level on line t, by one eigenproblem."""
+    (spectrum,) = line_spectra([LineTest.of(problem, t, level, hint)])
+    return spectrum.near_axis(axis_tolerance(problem, t, level))
+
+
 def probes(problem: Problem, crossings: Array) -> Array:
     """The places to evaluate: the sorted crossings and the middles between them."""
     period = problem.geometry.period

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .basics import generic_vector, norm
+from .basics import adjoint_times, generic_vector, norm, normalized
 from .types import Array, Operator
 
 # The sizes at which the Ritz values are looked at.
@@ -34,14 +34,13 @@ def dominant_eigenvalues(apply: Operator, size: int, seed: int) -> Iterator[tupl
     H = np.zeros((most + 1, most), complex)
     basis[0] = generic_vector(size, seed)
     for _ in range(PURIFYING_STEPS):
-        basis[0] = apply(basis[0])
-        basis[0] /= norm(basis[0])
+        basis[0] = normalized(apply(basis[0]))
     for k in range(most):
         w, known = apply(basis[k]), basis[: k + 1]
         if not norm(w) < math.inf:
             return
         for _ in range(2):
-            overlap = (known @ w.conj()).conj()
+            overlap = adjoint_times(known.T, w)
             w = w - overlap @ known
             H[: k + 1, k] += overlap
         H[k + 1, k] = rest = norm(w)

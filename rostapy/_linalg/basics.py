@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
 from scipy.linalg import blas, get_lapack_funcs
@@ -15,6 +16,20 @@ def norm(array: Array) -> float:
     """The Frobenius norm, with no overflow or underflow on the way."""
     nrm2 = blas.dznrm2 if array.dtype.kind == "c" else blas.dnrm2
     return float(nrm2(array.ravel(order="K")))
+
+
+def normalized(vector: Array) -> Array:
+    return vector / norm(vector)
+
+
+def across(direction: Array, vector: Array) -> Array:
+    """The part of the vector that is orthogonal to a unit vector."""
+    return np.asarray(vector - np.vdot(direction, vector) * direction)
+
+
+def adjoint_times(M: Any, x: Array) -> Array:
+    """M^H x for a dense or a sparse M, without a copy of M."""
+    return np.asarray(M.T @ x.conj()).conj()
 
 
 def power_of_two(size: float) -> float:

@@ -22,7 +22,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from .basics import norm
+from .basics import across, adjoint_times, norm
 from .types import Array, Operator
 
 Curvature = tuple[float, complex]  # bend and twist
@@ -82,9 +82,9 @@ def triplet_of(solve: Operator, u: Array, error: float) -> Triplet:
 
 def extend_basis(known: Array, w: Array) -> tuple[float, float]:
     """Make w, the image of the last row, orthogonal to all rows in place; return alpha and beta."""
-    overlap = (known @ w.conj()).conj()
+    overlap = adjoint_times(known.T, w)
     w -= overlap @ known
-    w -= (known @ w.conj()).conj() @ known
+    w -= adjoint_times(known.T, w) @ known
     return overlap[-1].real, norm(w)
 
 
@@ -130,12 +130,10 @@ def curvature_from_solves(solve: Operator, solve_adjoint: Operator, triplet: Tri
     sigma, u, v = triplet.sigma, triplet.u, triplet.v
 
     def rest(x: Array) -> Array:
-        y = sigma * solve(x)
-        return y - np.vdot(v, y) * v
+        return across(v, sigma * solve(x))
 
     def rest_adjoint(x: Array) -> Array:
-        y = sigma * solve_adjoint(x)
-        return y - np.vdot(u, y) * u
+        return across(u, sigma * solve_adjoint(x))
 
     slope = complex(np.vdot(u, v))
     a, b = rest_adjoint(u - slope.conjugate() * v), rest(v - slope * u)

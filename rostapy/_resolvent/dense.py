@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from .._linalg.basics import generic_vector, norm, shifted, triangular_order
+from .._linalg.basics import generic_vector, norm, normalized, shifted, triangular_order
 from .._linalg.extended import GAIN, shifted_product
 from .._linalg.lanczos import (
     LARGEST_DENSE,
@@ -77,8 +77,8 @@ class DenseResolvent(Resolvent):
         if rounding > accuracy * triplet.sigma:
             # Solves give the small entries of u and v their own digits, which scaled input needs.
             with np.errstate(all="ignore"):
-                u = _unit(solve_adjoint(_unit(solve(triplet.u))))
-                v = _unit(solve(u))
+                u = normalized(solve_adjoint(normalized(solve(triplet.u))))
+                v = normalized(solve(u))
                 if not norm(v) < math.inf:
                     return exactly_singular(n)
                 triplet, image = replace(triplet, u=u, v=v), shifted_product(self.A, z, v)
@@ -120,10 +120,6 @@ class DenseResolvent(Resolvent):
 
     def screen(self, points: Array, level: float) -> Array:
         return self.estimates(points)
-
-
-def _unit(vector: Array) -> Array:
-    return vector / norm(vector)
 
 
 def _by_lanczos(

@@ -17,7 +17,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import lapack
 
-from .._linalg.basics import generic_vector, norm, shifted
+from .._linalg.basics import across, adjoint_times, generic_vector, norm, shifted
 from .._linalg.lanczos import Triplet, conjugate_gradients, smallest_triplet
 from .._linalg.schur import solve_shifts
 from .._linalg.types import EPS, Array
@@ -73,12 +73,12 @@ class _Transfer:
         return self.C @ self._solve(self.B @ w)
 
     def _apply_adjoint(self, y: Array) -> Array:
-        return _adjoint(self.B, self._solve(_adjoint(self.C, y), 2))
+        return adjoint_times(self.B, self._solve(adjoint_times(self.C, y), 2))
 
     def triplet(self, accuracy: float, guess: Array | None = None, floor: float = 0.0) -> Triplet:
         """sigma, w and y. `guess` is the u of a `Singular` nearby."""
         start = generic_vector(self.B.shape[1])
-        if guess is not None and 0 < (size := norm(near := _adjoint(self.B, guess))) < np.inf:
+        if guess is not None and 0 < (size := norm(near := adjoint_times(self.B, guess))) < np.inf:
             start = near / size + STIRRING * start
         with np.errstate(all="ignore"):
             if norm(self._apply(start)) < 1 / NO_GAIN:
@@ -95,9 +95,9 @@ class _Transfer:
         if sigma == 0:
             return exactly_singular(len(self.A))
         if sigma == NO_GAIN:
-            return Singular(sigma, 0j, 0.0, 0j, EPS, self.B @ w, _adjoint(self.C, y))
+            return Singular(sigma, 0j, 0.0, 0j, EPS, self.B @ w, adjoint_times(self.C, y))
         with np.errstate(all="ignore"):
-            v, u = sigma * self._solve(self.B @ w), sigma * self._solve(_adjoint(self.C, y), 2)
+            v, u = sigma * self._solve(self.B @ w), sigma * self._solve(adjoint_times(self.C, y), 2)
             inner = abs(u) @ (abs(self.A) @ abs(v) + abs(self.z) * abs(v)) / sigma
             outer = abs(y) @ abs(self.C) @ abs(v) + abs(u) @ abs(self.B) @ abs(w)
             noise = EPS * float(inner + outer) + triplet.error
@@ -108,23 +108,15 @@ class _Transfer:
     def _derivatives(
         self, sigma: float, w: Array, u: Array, v: Array
     ) -> tuple[complex, float, complex]:
-        def across(x: Array) -> Array:
-            return np.asarray(x - np.vdot(w, x) * w)
-
         def stiffness(x: Array) -> Array:
-            return x - across(sigma * self._apply_adjoint(sigma * self._apply(across(x))))
+            return x - across(w, sigma * self._apply_adjoint(sigma * self._apply(across(w, x))))
 
         twice = sigma * self._solve(v)
         image = self.C @ twice
-        a = across(sigma * self._apply_adjoint(image))
-        b = across(sigma * _adjoint(self.B, self._solve(u, 2)))
+        a = across(w, sigma * self._apply_adjoint(image))
+        b = across(w, sigma * adjoint_times(self.B, self._solve(u, 2)))
         Ma, Mb = conjugate_gradients(stiffness, a), conjugate_gradients(stiffness, b)
         slope = np.vdot(u, v)
         bend = 1.5 * abs(slope) ** 2 - np.vdot(image, image) - np.vdot(a, Ma) - np.vdot(b, Mb)
         twist = 1.5 * slope**2 - 2 * np.vdot(u, twice) - 2 * np.vdot(b, Ma)
         return complex(slope), float(bend.real), complex(twist)
-
-
-def _adjoint(M: Array, x: Array) -> Array:
-    """M^H x, without a copy of M."""
-    return np.asarray((x.conj() @ M).conj())

@@ -53,6 +53,11 @@ class Search(ABC):
         self.run.record_point("minimizer", outcome, self.problem, found)
         return found
 
+    def close_with(self, least: float, tol: float) -> None:
+        """`close` to this tolerance, given a value that another search has already reached."""
+        self.least, self.tol = min(self.least, least), tol
+        self.close()
+
     def offer(self, sample: Sample) -> None:
         self.least = min(self.least, sample.value)
         if self.best is None or sample.ceiling < self.best.ceiling:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.linalg
 
 from .._kreiss.bracket.search import Bracket, PlanTooLong
-from .._kreiss.pairs.searches import Halving, PairSearch, Restarts, Trisection
+from .._kreiss.pairs.searches import SEARCHES, PairSearch, Restarts
 from .._kreiss.pairs.tester import PairTester
 from .._linalg.basics import nearest_gaps
 from .._linalg.types import EPS
@@ -19,11 +19,6 @@ from .._search.run import CONVERGED, Outcome, Run
 from .._search.search import Search
 from .problem import UncontrollabilityProblem
 
-SEARCHES: dict[str, type[PairSearch]] = {
-    "gu": Halving,
-    "restarts": Restarts,
-    "trisection": Trisection,
-}
 # Eigenvalues at which sigma is evaluated, and how many of them start a local search.
 SAMPLED, DESCENDED = 24, 4
 # A singular value of this many roundings is zero.
@@ -51,22 +46,26 @@ class Choice:
 class _BracketThenPairs(Bracket):
     """Lines first. Where the minimizers form a curve they do not close: a 2D test takes over."""
 
-    def __init__(self, problem: UncontrollabilityProblem, run: Run, choice: Choice) -> None:
-        super().__init__(problem, run, choice.tol)
-        n = len(problem.A)
-        self.most_estimates = MOST_LINES + MORE_AN_ORDER * n
-        is_small = n <= min(LARGEST_DENSE_FALLBACK, choice.max_dense_order)
+    def __init__(
+        self, problem: UncontrollabilityProblem, run: Run, choice: Choice, starts: list[Sample]
+    ) -> None:
+        super().__init__(problem, run, choice.tol, [(start.t, start.y) for start in starts])
+        is_small = len(problem.A) <= min(LARGEST_DENSE_FALLBACK, choice.max_dense_order)
         self.solver = choice.solver if is_small else "divide_and_conquer"
         self.fallback: PairSearch | None = None
+
+    def most_estimates(self) -> int:
+        return MOST_LINES + MORE_AN_ORDER * len(self.problem.A)
 
     def close(self) -> None:
         with contextlib.suppress(PlanTooLong):
             return super().close()
         tester = PairTester(self.problem, self.solver, self.run.check_time)
-        self.fallback = Restarts(self.problem, self.run, self.tol, tester, 0.0)
-        self.fallback.best, self.fallback.least = self.best, self.least
+        self.fallback = Restarts(tester, self.run, self.tol)
+        assert self.best is not None
+        self.fallback.offer(self.best)
         try:
-            return self.fallback.close()
+            return self.fallback.close_with(self.least, self.tol)
         finally:
             self.best = self.fallback.best
 
@@ -79,7 +78,11 @@ def distance_to_uncontrollability(
 ) -> Outcome:
     """tau with its bounds."""
     starts = _starts(problem)
-    search = _search(problem, choice, run)
+    if choice.method == "bracket":
+        search: Search = _BracketThenPairs(problem, run, choice, starts)
+    else:
+        tester = PairTester(problem, choice.solver, run.check_time)
+        search = SEARCHES[choice.method](tester, run, choice.tol)
     search.offer(starts[0] if choice.warm_start is None else _at(problem, choice.warm_start))
     run.attempt(lambda: _solve(search, starts, choice))
     best = search.best
@@ -98,18 +101,10 @@ def distance_to_uncontrollability(
     return outcome
 
 
-def _search(problem: UncontrollabilityProblem, choice: Choice, run: Run) -> Search:
-    if choice.method == "bracket":
-        return _BracketThenPairs(problem, run, choice)
-    tester = PairTester(problem, choice.solver, run.check_time)
-    return SEARCHES[choice.method](problem, run, choice.tol, tester, 0.0)
-
-
 def _solve(search: Search, starts: list[Sample], choice: Choice) -> None:
     first = search.best
     assert first is not None
     if isinstance(search, Bracket):
-        search.hints = [(start.t, start.y) for start in starts]
         for start in [first, *(each for each in starts[:DESCENDED] if each is not first)]:
             if search.least > _zero(search, start):
                 search.descend(start, is_restart=False)

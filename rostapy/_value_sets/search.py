@@ -17,14 +17,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._levelsets.line import (
-    NEAR_LEVEL,
-    LineTest,
-    axis_tolerance,
-    line_spectra,
-    pencil_rounding,
-    probes,
-)
+from .._levelsets.line import NEAR_LEVEL, line_crossings, pencil_rounding, probes
 from .._linalg.basics import norm
 from .._linalg.types import EPS, Array
 from .._resolvent.dense import dense_resolvent
@@ -181,9 +174,7 @@ class CrissCross:
     def _places(self, t: float) -> Array:
         problem, y = self.problem, self.best.y
         problem.counts.eigenproblems += 1
-        (spectrum,) = line_spectra([LineTest.of(problem, t, problem.level, y)])
-        crossings = spectrum.near_axis(axis_tolerance(problem, t, problem.level))
-        places = probes(problem, crossings) if len(crossings) else crossings
+        places = probes(problem, line_crossings(problem, t, problem.level, y))
         if problem.geometry.is_discrete:  # a circle wholly in the set has no crossing either
             places = np.append(places, problem.fold(y + UNRELATED_ANGLE))
         return places

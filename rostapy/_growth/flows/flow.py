@@ -9,13 +9,12 @@ between the results, doubled, is the margin that every bound then carries.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..._linalg.basics import norm
 from ..._linalg.types import EPS, Array
-from ..._system.stability import Mode
 from ..._system.survey import Survey
 from .interpolation import Remainder
 from .squares import Squares, norm_bound, squarings, tick_of, two_norm
@@ -33,7 +32,7 @@ class Flow:
     # Where the margin is this part of a value, errors feed on each other and it cannot be trusted.
     hopeless = 0.01
     is_sequential = False  # whether a late time costs more than an early one
-    has_exact_weight = False  # whether the rounding in the factor of a weight has been removed
+    is_proved = False  # whether its errors, those of a weight included, are bounded, not estimated
 
     def __init__(self, known: Survey, similar: tuple[Array, Array | None] | None = None) -> None:
         """`similar` is a matrix to square in place of A, with the uncertainty of its entries."""
@@ -45,7 +44,11 @@ class Flow:
         self.squares = Squares(self._A, self.discrete_time, self.tick, self.squarings)
         self.first = self.squares.first
         self.norm_error = 0.0  # relative, in every norm, on top of the margins
-        self._moves: list[tuple[float, float]] = []
+        # Where modes are assumed to be on the boundary, the errors also cover moving them there.
+        moved = (
+            known.stability.modes if known.stability.assumes and not known.stability.chain else ()
+        )
+        self._moves = [(two_norm(m.X) * two_norm(m.Y), m.error * self.tick) for m in moved]
         self._remainder = Remainder(self.at, self.first)
         self._copies = self.squared_copies()
         self._errors: list[float] = []  # of each square
@@ -92,12 +95,8 @@ class Flow:
         level = max((t - 1).bit_length(), self.first)
         return self.largest_rounding(level) + self.drift(t) if t else 0.0
 
-    def allow_for_moving(self, modes: Sequence[Mode]) -> None:
-        """Make the errors cover the matrix that has these modes exactly on the boundary."""
-        self._moves = [(two_norm(m.X) * two_norm(m.Y), m.error * self.tick) for m in modes]
-
     def drift(self, t: int) -> float:
-        """How far the propagator of that matrix can be from X up to time t."""
+        """How much moving those modes onto the boundary can change X up to time t."""
         return sum(size * math.expm1(min(rate * t, 700)) for size, rate in self._moves)
 
     def rounding(self, level: int) -> float:

@@ -8,6 +8,7 @@ the bits. The matrix is formed from the user's own A, E and weight, so their rou
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -21,14 +22,14 @@ from ..._system.stability import Chain
 from ..._system.standard_form import StandardForm
 from ..._system.survey import Survey
 from .flow import Flow
-from .squares import chord_factor
+from .squares import CACHE_BYTES, Products, chord_factor, keep
 
 # Radii grow by about the height of the peak at each squaring, and there can be hundreds of those.
 FIRST_BITS, MOST_BITS = 192, 2**14
 # The factor of a weight starts with an error below 0.1, and each of these steps squares it.
 NEWTON_STEPS = 5
-# Products are kept for reuse, up to about this many bytes.
-CACHE_BYTES = 2**27
+# A product of balls is dearer to repeat than one of doubles, so more bytes of them are kept.
+BALL_CACHE_BYTES = 2 * CACHE_BYTES
 
 
 class OutOfRange(ArithmeticError):
@@ -38,7 +39,7 @@ class OutOfRange(ArithmeticError):
 class PreciseFlow(Flow):
     """What it returns is right to the last digits of its norm, or of 1 if that is larger."""
 
-    has_exact_weight = True
+    is_proved = True
 
     def __init__(self, known: Survey) -> None:
         """Where a chain is assumed, it is the flow of that and not of the stored matrix."""
@@ -53,7 +54,7 @@ class PreciseFlow(Flow):
     def at(self, t: int) -> Array:
         if t not in self._values:
             X = self._accurately(lambda powers: powers.at(t), EPS / 4, EPS / 4)
-            _keep(self._values, t, X, CACHE_BYTES // X.nbytes)
+            keep(self._values, t, X, max(BALL_CACHE_BYTES // X.nbytes, 16))
         return self._values[t]
 
     def deviation(self, start: int, level: int, projector: Array | None = None) -> float:
@@ -89,57 +90,37 @@ class PreciseFlow(Flow):
         raise OutOfRange
 
 
-class _Powers:
+class _Powers(Products[Any]):
     """X(t) and the integral of X'' X''^H at one precision, both by repeated doubling."""
 
     def __init__(self, flow: Flow, chain: Chain | None, bits: int) -> None:
         form = flow.form
         self._flow = flow
-        self._identity = identity = _balls(np.eye(len(form.A)))
-        A = _exact_chain(chain, flow.discrete_time) if chain else _exact_matrix(form)
-        A = (_weighted(A, form) - identity * (form.shift or 0)) / form.unit
-        self._slope = A - identity if flow.discrete_time else A * flow.tick
-        self._squares = [A if flow.discrete_time else (self._slope * 2**flow.first).exp()]
+        identity, (A, E) = _balls(np.eye(len(form.A))), (form.system.A, form.system.E)
+        M = _exact_chain(chain, flow.discrete_time) if chain else _balls(A)
+        M = M if chain or E is None else _inverse(_balls(E)) * M
+        M = (_weighted(M, form) - identity * (form.shift or 0)) / form.unit
+        self._slope = M - identity if flow.discrete_time else M * flow.tick
+        lowest = M if flow.discrete_time else (self._slope * 2**flow.first).exp()
+        squares = itertools.accumulate(itertools.repeat(lowest), lambda X, _: X * X)
+        room = max(BALL_CACHE_BYTES // (form.A.size * (96 + bits // 4)), 16)
+        super().__init__(identity, flow.first, squares, room)
         bend = self._slope * self._slope
         self._bend = bend * _adjoint(bend)
         self._curvatures = [self.curvature(flow.first)]
-        self._products: dict[int, Any] = {}
-        self._room = CACHE_BYTES // (form.A.size * (96 + bits // 4))
 
-    def _square(self, level: int) -> Any:
-        while len(self._squares) <= level - self._flow.first:
-            self._squares.append(self._squares[-1] * self._squares[-1])
-        return self._squares[level - self._flow.first]
-
-    def at(self, t: int) -> Any:
-        if t == 0:
-            return self._identity
-        X = self._products.pop(t) if t in self._products else self._multiply(t)
-        _keep(self._products, t, X, self._room)
-        return X
-
-    def _multiply(self, t: int) -> Any:
-        if fine := t % 2**self._flow.first:
-            return self.at(t - fine) * (self._slope * fine).exp()
-        last = t & -t
-        square = self._square(last.bit_length() - 1)
-        return square if t == last else self.at(t - last) * square
+    def _advanced(self, X: Any, ticks: int) -> Any:
+        return X * (self._slope * ticks).exp()
 
     def curvature(self, level: int) -> Any:
         """At least that integral over 2^level ticks, in the order of Hermitian matrices."""
-        first = self._flow.first
+        first = self.first
         if level <= first:
             return self._bend * (self._flow.squares.short_growth(level) ** 2 * 2.0**level)
         while (below := first + len(self._curvatures) - 1) < level:
-            G, X = self._curvatures[-1], self._square(below)
+            G, X = self._curvatures[-1], self.square(below)
             self._curvatures.append(G + X * G * _adjoint(X))
         return self._curvatures[level - first]
-
-
-def _exact_matrix(form: StandardForm) -> Any:
-    """E^-1 A."""
-    A, E = form.system.A, form.system.E
-    return _balls(A) if E is None else _inverse(_balls(E)) * _balls(A)
 
 
 def _exact_chain(chain: Chain, discrete_time: bool) -> Any:
@@ -184,10 +165,3 @@ def _inverse(M: Any) -> Any:
 
 def _adjoint(M: Any) -> Any:
     return (M.conjugate() if hasattr(M, "conjugate") else M).transpose()
-
-
-def _keep(cache: dict[int, Any], t: int, value: Any, room: int) -> None:
-    """Store the value, and drop the oldest if there are more than there is room for."""
-    cache[t] = value
-    if len(cache) > max(room, 16):
-        del cache[next(iter(cache))]

@@ -17,7 +17,9 @@ from __future__ import annotations
 
 import functools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -32,6 +34,8 @@ FINE_LEVELS = 48
 SMALLEST = 1e-300
 # Products of squares are kept for reuse, up to this many bytes.
 CACHE_BYTES = 2**26
+
+Matrix = TypeVar("Matrix")
 
 
 def norm_bound(M: Array) -> float:
@@ -52,7 +56,7 @@ def two_norm(M: Array) -> float:
 
 
 def tick_of(A: Array, discrete_time: bool) -> float:
-    """The unit in which a squares for A counts time."""
+    """The unit of time: every time at which the propagator of A is formed is a multiple of it."""
     if discrete_time:
         return 1.0
     return math.ldexp(FIRST_SPAN / (2 * power_of_two(norm_bound(A))), -FINE_LEVELS)
@@ -95,8 +99,54 @@ def _expm1(M: Array) -> Array:
     return total
 
 
-class Squares:
-    """`first` is the level of the lowest square; below it, X comes from its Taylor series."""
+class Products(ABC, Generic[Matrix]):
+    """X(t) as a product of the squares that `source` yields, in any arithmetic.
+
+    `first` is the level of the lowest square. The `room` products that were used last are kept.
+    """
+
+    def __init__(self, identity: Matrix, first: int, source: Iterator[Matrix], room: int) -> None:
+        self._identity, self.first, self._source, self._room = identity, first, source, room
+        self._squares: list[Matrix] = []
+        self._products: dict[int, Matrix] = {}
+
+    @abstractmethod
+    def _advanced(self, X: Any, ticks: int) -> Any:
+        """X times the propagator over fewer ticks than the lowest square spans."""
+
+    def square(self, level: int) -> Matrix:
+        while len(self._squares) <= level - self.first:
+            self._squares.append(next(self._source))
+        return self._squares[level - self.first]
+
+    def at(self, t: int) -> Matrix:
+        """X(t). The result must not be modified."""
+        if t == 0:
+            return self._identity
+        X: Matrix = self._products.pop(t) if t in self._products else self._multiply(t)
+        keep(self._products, t, X, self._room)
+        return X
+
+    def _multiply(self, t: int) -> Any:
+        if fine := t % 2**self.first:
+            return self._advanced(self.at(t - fine), fine)
+        last = t & -t
+        square = self.square(last.bit_length() - 1)
+        if t == last:
+            return square
+        X: Any = self.at(t - last)
+        return X @ square if isinstance(X, np.ndarray) else X * square  # python-flint has no @
+
+
+def keep(cache: dict[int, Any], t: int, value: Any, room: int) -> None:
+    """Store the value, and drop the oldest if there are more than there is room for."""
+    cache[t] = value
+    if len(cache) > room:
+        del cache[next(iter(cache))]
+
+
+class Squares(Products[Array]):
+    """In double precision. Below the lowest square, X comes from its Taylor series."""
 
     def __init__(
         self,
@@ -106,40 +156,18 @@ class Squares:
         source: Callable[[Array, bool, float], Iterator[Array]] = squarings,
     ) -> None:
         self.discrete_time = discrete_time
-        self._identity = np.eye(len(A))
-        self._slope = A - self._identity if discrete_time else tick * A
+        identity = np.eye(len(A))
+        self._slope = A - identity if discrete_time else tick * A
         self._speed = norm_bound(self._slope)
-        self.first = 0 if discrete_time else FINE_LEVELS
+        first = 0 if discrete_time else FINE_LEVELS
         if self._speed > 1e-100 and not discrete_time:
-            self.first = max(math.floor(math.log2(FIRST_SPAN / self._speed)), 0)
-        self._squares: list[Array] = []
-        self._source = source(A, discrete_time, tick * 2.0**self.first)
+            first = max(math.floor(math.log2(FIRST_SPAN / self._speed)), 0)
+        room = min(max(CACHE_BYTES // A.nbytes, 4), 4096)
+        super().__init__(identity, first, source(A, discrete_time, tick * 2.0**first), room)
         self._bends: list[Array] = []
-        self._products: dict[int, Array] = {}  # the one used longest ago comes first
-        self._room = min(max(CACHE_BYTES // A.nbytes, 4), 4096)
 
-    def square(self, level: int) -> Array:
-        while len(self._squares) <= level - self.first:
-            self._squares.append(next(self._source))
-        return self._squares[level - self.first]
-
-    def at(self, t: int) -> Array:
-        """X(t). The result must not be modified."""
-        if t == 0:
-            return self._identity
-        X = self._products.pop(t) if t in self._products else self._multiply(t)
-        self._products[t] = X
-        if len(self._products) > self._room:
-            del self._products[next(iter(self._products))]
-        return X
-
-    def _multiply(self, t: int) -> Array:
-        if fine := t % 2**self.first:
-            X = self.at(t - fine)
-            return np.asarray(X + X @ _expm1(float(fine) * self._slope))
-        last = t & -t
-        square = self.square(last.bit_length() - 1)
-        return square if t == last else self.at(t - last) @ square
+    def _advanced(self, X: Array, ticks: int) -> Array:
+        return np.asarray(X + X @ _expm1(float(ticks) * self._slope))
 
     def deviation(self, X: Array, level: int) -> float:
         """How far X X(s) can be from its chord over 0 <= s <= 2^level."""

@@ -68,10 +68,9 @@ class KreissBracket(Bracket):
 def begin_bracket(
     problem: KreissProblem, run: Run, coarse: Scan, *, tol: float, warm_start: complex | None
 ) -> KreissBracket:
-    search = KreissBracket(problem, run, tol)
+    search = KreissBracket(problem, run, tol, coarse.hints)
     if warm_start is not None:
         t, y = problem.locate(warm_start)
         search.start_at(max(t, problem.span(1.0)[0]), y)
     start_search(search, coarse, STARTS_WHEN_LARGE if len(problem.A) >= LARGE_ORDER else 1)
-    search.hints = list(coarse.hints)
     return search

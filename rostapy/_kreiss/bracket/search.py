@@ -33,11 +33,12 @@ class PlanTooLong(Exception):
 class Bracket(Search):
     """`hints` are points (t, y) near which a line may have its minimum."""
 
-    def __init__(self, problem: Minimization, run: Run, tol: float) -> None:
+    def __init__(
+        self, problem: Minimization, run: Run, tol: float, hints: list[tuple[float, float]]
+    ) -> None:
         super().__init__(problem, run, tol)
-        self.hints: list[tuple[float, float]] = []
+        self.hints = list(hints)
         self.notch: Notch | None = None
-        self.most_estimates: float = MOST_ESTIMATES
         self._lines: list[Line] = []
         self._estimates = 0
         self._tries_band = True
@@ -79,10 +80,13 @@ class Bracket(Search):
         best = self.best
         return best is not None and best.value <= self.least and line_noise(self.problem, best) >= 1
 
+    def most_estimates(self) -> int:
+        return MOST_ESTIMATES
+
     def _tick(self) -> None:
         self.run.check()
         self._estimates += 1
-        if self._estimates > self.most_estimates:
+        if self._estimates > self.most_estimates():
             self._estimates = 0
             raise PlanTooLong
 

@@ -24,7 +24,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.linalg
 
-from ..._linalg.basics import norm, shifted
+from ..._linalg.basics import across, norm, normalized, shifted
 from ..._linalg.types import EPS, Array
 from ..._search.objective import Sample
 from ..problem import KreissProblem
@@ -53,8 +53,8 @@ class Sensitivity:
         R = scipy.linalg.lu_solve(self._factors, np.eye(len(A)))
         V, s, U_adjoint = scipy.linalg.svd(R, lapack_driver="gesvd")
         self._sigma = 1 / float(s[0])
-        u = _unit(self._apply_adjoint(_unit(self._apply(U_adjoint[0].conj()))))
-        v = _unit(self._apply(u))
+        u = normalized(self._apply(normalized(self._apply(U_adjoint[0].conj())), adjoint=True))
+        v = normalized(self._apply(u))
         self._u, self._v = u, v
 
         perturbation = EPS * (abs(A) @ abs(v) + abs(peak.z) * abs(v))
@@ -96,13 +96,10 @@ class Sensitivity:
         motion = self._compliance @ self._along_z(fixed)
         return np.asarray(fixed + np.tensordot(motion, self._turns, 1))
 
-    def _apply(self, x: Array) -> Array:
-        return np.asarray(scipy.linalg.lu_solve(self._factors, self._sigma * x, check_finite=False))
-
-    def _apply_adjoint(self, x: Array) -> Array:
-        return np.asarray(
-            scipy.linalg.lu_solve(self._factors, self._sigma * x, trans=2, check_finite=False)
-        )
+    def _apply(self, x: Array, *, adjoint: bool = False) -> Array:
+        """S x, or S^H x."""
+        b, trans = self._sigma * x, 2 if adjoint else 0
+        return np.asarray(scipy.linalg.lu_solve(self._factors, b, trans, check_finite=False))
 
     def _along_z(self, gradient: Array) -> Array:
         """What a gradient in A says of the two moves of z."""
@@ -113,19 +110,11 @@ class Sensitivity:
         u, v, r = self._u, self._v, self._ratios
         Dv, Du = dA @ v / self._sigma, dA.conj().T @ u / self._sigma
         c = np.vdot(u, Dv)
-        p, q = _across(v, self._apply(Dv)), _across(u, self._apply_adjoint(Du))
+        p, q = across(v, self._apply(Dv)), across(u, self._apply(Du, adjoint=True))
         a, b = self._V.conj().T @ p, self._U.conj().T @ q
         du = self._U @ ((b + r * a) / (1 - r * r))
-        dv = p + _across(v, self._apply(du))
-        du = q + _across(u, self._apply_adjoint(dv))
-        dv = p + _across(v, self._apply(du))
+        dv = p + across(v, self._apply(du))
+        du = q + across(u, self._apply(dv, adjoint=True))
+        dv = p + across(v, self._apply(du))
         turn = np.outer(du + c.conjugate() * u, v.conj()) + np.outer(u, dv.conj())
         return np.asarray(turn / self._sigma)
-
-
-def _unit(vector: Array) -> Array:
-    return vector / norm(vector)
-
-
-def _across(direction: Array, vector: Array) -> Array:
-    return np.asarray(vector - np.vdot(direction, vector) * direction)

@@ -16,7 +16,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..._levelsets.line import LineTest, axis_tolerance, line_spectra, probes
+from ..._levelsets.line import line_crossings, probes
 from ..._search.newton import SEARCH_ACCURACY, minimize
 from ..._search.objective import Sample
 from ..problem import KreissProblem
@@ -59,8 +59,7 @@ def _beside(
 ) -> Iterator[tuple[float, float, float]]:
     """t, y and the objective where the top's own line comes within `depth` of it."""
     t, level = top.t, top.sigma * (1 + depth)
-    (spectrum,) = line_spectra([LineTest.of(problem, t, level, top.y)])
-    places = probes(problem, spectrum.near_axis(axis_tolerance(problem, t, level)))
+    places = probes(problem, line_crossings(problem, t, level, top.y))
     if problem.geometry.is_discrete:  # a circle that is wholly that high has no crossing
         places = np.append(places, top.y + problem.geometry.period * np.arange(1, 7) / 7)
     if len(places):

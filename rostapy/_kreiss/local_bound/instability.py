@@ -13,8 +13,8 @@ import math
 
 import numpy as np
 
-from ..._linalg.basics import generic_vector, norm
-from ..._linalg.types import EPS, Array, Operator
+from ..._linalg.basics import generic_vector, normalized
+from ..._linalg.types import EPS, Array
 from ..._resolvent.sparse.accuracy import CheckedSolves
 from ..._resolvent.sparse.pencil import SparsePencil
 from ..._resolvent.sparse.resolvent import UNSTABLE_ULPS
@@ -82,7 +82,10 @@ def _iterate(
     operator = checked.operator
     if not operator.move_to(z):
         return None
-    x, y = _power(operator.solve, x), _power(operator.adjoint, y)
+    for _ in range(INVERSE_STEPS):
+        x = normalized(operator.solve(x))
+    for _ in range(INVERSE_STEPS):
+        y = normalized(operator.adjoint(y))
     image = operator.solve(x)
     overlap, quotient = complex(np.vdot(y, x)), complex(np.vdot(y, image))
     if not (overlap and 0 < abs(quotient) < math.inf):
@@ -91,10 +94,3 @@ def _iterate(
     condition = abs(step) / abs(overlap)
     rounding = condition * checked.sensitivity(y, step * x) + EPS * abs(z)
     return x, y, step, rounding, condition * float(abs(y) @ abs(step * image - x))
-
-
-def _power(solve: Operator, x: Array) -> Array:
-    for _ in range(INVERSE_STEPS):
-        x = solve(x)
-        x /= norm(x)
-    return x

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from ..._linalg.basics import norm, shifted
+from ..._linalg.basics import adjoint_times, norm, shifted
 from ..._linalg.types import EPS, Array, Counts
 from ..._resolvent.sparse.solves import ShiftedSolves
 from ..._search.newton import minimize
@@ -69,7 +69,7 @@ class Projection:
             return
         known = self._basis[: self.count]
         for _ in range(2):
-            vector = vector - _overlaps(known, vector) @ known
+            vector = vector - adjoint_times(known.T, vector) @ known
             if (size := norm(vector)) > ONE_PASS:
                 break
         if size > DEPENDENT:
@@ -82,14 +82,10 @@ class Projection:
         operator.move_to(s)
         for j in range(self._projected, k):
             known = self._basis[: j + 1]
-            self._far[: j + 1, j] = _overlaps(known, s * operator.solve(known[j]))
-            self._far[j, : j + 1] = _overlaps(known, s * operator.adjoint(known[j])).conj()
+            self._far[: j + 1, j] = adjoint_times(known.T, s * operator.solve(known[j]))
+            self._far[j, : j + 1] = adjoint_times(known.T, s * operator.adjoint(known[j])).conj()
         self._projected = k
         return s * shifted(np.linalg.inv(self._far[:k, :k]), 1.0)
-
-
-def _overlaps(rows: Array, vector: Array) -> Array:
-    return np.asarray(rows @ vector.conj()).conj()
 
 
 def suggestions(H: Array, geometry: Geometry, size: float, *, real: bool) -> Suggestions:

@@ -11,14 +11,8 @@ from ..._search.run import Run
 from ..bracket.lines import floor_of_line
 from ..problem import KreissProblem
 from ..starts import Scan, start_search
-from .searches import Backtracking, PairSearch, Restarts, Trisection
+from .searches import SEARCHES, PairSearch
 from .tester import PairTester
-
-SEARCHES: dict[str, type[PairSearch]] = {
-    "backtracking": Backtracking,
-    "restarts": Restarts,
-    "trisection": Trisection,
-}
 
 
 def kreiss_tester(problem: KreissProblem, solver: str, tick: Callable[[], None]) -> PairTester:
@@ -58,7 +52,7 @@ def begin_pairs(
             "it has none: use method='bracket'",
         )
     tester = kreiss_tester(problem, solver, run.check_time)
-    search = SEARCHES[method](tester.problem, run, tol, tester, angle)
+    search = SEARCHES[method](tester, run, tol, angle)
     given = [] if warm_start is None else [problem.locate(warm_start)]
     if method == "trisection":  # it does not optimize
         for start in given or [*coarse.starts[:1], *filter(None, [coarse.below_one])]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._errors import InputError
-from ..._levelsets.line import LineTest, axis_tolerance, line_spectra
+from ..._levelsets.line import line_crossings
 from ..._levelsets.pairs import Pairs
 from ..._linalg.types import Array, Counts
 from ..._search.newton import SEARCH_ACCURACY, minimize
@@ -58,10 +58,8 @@ def level_set(
     levels = np.array([sample.value for sample in samples])
     if problem.real:
         mirrored = points.imag != 0
-        points, levels = (
-            np.append(points, points[mirrored].conj()),
-            np.append(levels, levels[mirrored]),
-        )
+        points = np.append(points, points[mirrored].conj())
+        levels = np.append(levels, levels[mirrored])
     points, first = np.unique(points, return_index=True)
 
     values = verdict.spectrum.values
@@ -85,10 +83,8 @@ def _on_level(problem: KreissProblem, gamma: float, verdict: Verdict) -> list[Sa
     lowest = verdict.lowest
     if samples or lowest is None:
         return samples
-    level = gamma * lowest.t
     problem.counts.eigenproblems += 1
-    (spectrum,) = line_spectra([LineTest.of(problem, lowest.t, level, lowest.y)])
-    found = spectrum.near_axis(axis_tolerance(problem, lowest.t, level))
+    found = line_crossings(problem, lowest.t, gamma * lowest.t, lowest.y)
     return _sharpened(problem, gamma, [(lowest.t, y) for y in found.tolist()]) or [lowest]
 
 

@@ -12,7 +12,6 @@ import math
 
 from ..._levelsets.pairs import Pairs, fixed_pairs, variable_pairs
 from ..._search.objective import Sample
-from ..._search.problem import Minimization
 from ..._search.run import Event, Run
 from ..._search.search import Search
 from .tester import PairTester
@@ -30,10 +29,8 @@ GU_STEP = 0.58
 class PairSearch(Search):
     """`angle` is that of the pairs to the outward normal."""
 
-    def __init__(
-        self, problem: Minimization, run: Run, tol: float, tester: PairTester, angle: float
-    ) -> None:
-        super().__init__(problem, run, tol)
+    def __init__(self, tester: PairTester, run: Run, tol: float, angle: float = 0.0) -> None:
+        super().__init__(tester.problem, run, tol)
         self.tester, self.angle = tester, angle
         self._floor = 0.0
 
@@ -163,3 +160,11 @@ class Halving(PairSearch):
             if found is None:
                 return
             self.offer(found)
+
+
+SEARCHES: dict[str, type[PairSearch]] = {
+    "backtracking": Backtracking,
+    "gu": Halving,
+    "restarts": Restarts,
+    "trisection": Trisection,
+}

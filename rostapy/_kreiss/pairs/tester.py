@@ -106,7 +106,7 @@ class PairTester:
             for t, spectrum in zip(batch, line_spectra(tests), strict=True):
                 weight = problem.weight(t)
                 crossings = spectrum.near_axis(axis_tolerance(problem, t, gamma * weight))
-                places = probes(problem, crossings) if len(crossings) else crossings
+                places = probes(problem, crossings)
                 if problem.geometry.is_discrete:  # a circle may lie wholly below the level
                     places = np.append(places, 0.0)
                 if len(places):

@@ -43,18 +43,18 @@ class CheckedSolves:
     operator: ShiftedSolves
     scale: Scale
 
+    @property
+    def _rounding(self) -> float:
+        """The rounding in zI - B, as a norm."""
+        return EPS * (self.scale.size + abs(self.operator.z))
+
     def sensitivity(self, y: Array, x: Array) -> float:
         """How far rounding in the data can move y^H R x, to first order."""
-        if isinstance(self.operator.pencil, SparsePencil):
-            return self.operator.pencil.perturbation(
-                self.operator.z, self.operator.left(y), self.operator.right(self.operator.state(x))
-            )
-        return (
-            EPS
-            * (self.scale.size + abs(self.operator.z))
-            * norm(self.operator.solve(x))
-            * norm(self.operator.adjoint(y))
-        )
+        operator = self.operator
+        if isinstance(operator.pencil, SparsePencil):
+            left, right = operator.left(y), operator.right(operator.state(x))
+            return operator.pencil.perturbation(operator.z, left, right)
+        return self._rounding * norm(operator.solve(x)) * norm(operator.adjoint(y))
 
     def gain(self, u: Array) -> Gain:
         """norm(R u), which is at most norm(R) for any unit u, as exactly as it can be had.
@@ -99,7 +99,7 @@ class CheckedSolves:
     def _gain_by_adjoint(self, u: Array) -> Gain:
         """With no entries to form a residual from, the solves can only check each other."""
         size, v, _, error = self.power_step(u)
-        if EPS * (self.scale.size + abs(self.operator.z)) * size > DOUBTFUL:
+        if self._rounding * size > DOUBTFUL:
             error += self._jitter(u, size * v)
         return Gain(size, error + 4 * EPS, error)
 
@@ -111,7 +111,7 @@ class CheckedSolves:
         w = self.operator.adjoint(v)
         largest = norm(w)
         error = float(abs(np.vdot(w, u) / size - 1))
-        rounding = self.operator.n * EPS * (self.scale.size + abs(self.operator.z)) * largest
+        rounding = self.operator.n * self._rounding * largest
         if not self.operator.has_entries and error > ADJOINT_TOLERANCE + rounding:
             raise InputError(
                 "badSolver",

@@ -58,15 +58,10 @@ class SparsePencil(Pencil):
     def _products(self) -> tuple[SparseProduct, SparseProduct]:
         return SparseProduct(self.A), SparseProduct(self._mass)
 
-    @property
-    def _magnitudes(self) -> tuple[Any, Any]:
-        A, E = self._products
-        return A.magnitudes, E.magnitudes
-
     def perturbation(self, z: complex, left: Array, right: Array) -> float:
         """How far a unit in the last place of each entry can move left^H (zE - A) right."""
-        (A, E), x = self._magnitudes, abs(right)
-        return EPS * float(abs(left) @ (A @ x + abs(z) * (E @ x)))
+        (A, E), x = self._products, abs(right)
+        return EPS * float(abs(left) @ (A.magnitudes @ x + abs(z) * (E.magnitudes @ x)))
 
     def residual(self, z: complex, x: Array, start: Array) -> tuple[Array, Array]:
         """E start - (zE - A) x in extended precision, and the error in each of its entries."""
@@ -86,7 +81,8 @@ class SparsePencil(Pencil):
         """Those that a permutation to block triangular form leaves alone on the diagonal."""
         from scipy.sparse.csgraph import connected_components
 
-        labels = connected_components(sum(self._magnitudes), connection="strong")[1]
+        A, E = self._products
+        labels = connected_components(A.magnitudes + E.magnitudes, connection="strong")[1]
         alone = np.bincount(labels)[labels] == 1
         return np.asarray(self.A.diagonal()[alone] / self._mass.diagonal()[alone], complex)
 

@@ -10,12 +10,12 @@ gives the size of B from solves alone, so a matrix and a user's solver are treat
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._errors import InputError
-from ..._linalg.basics import generic_vector, norm, power_of_two
+from ..._linalg.basics import adjoint_times, generic_vector, norm, power_of_two
 from ..._linalg.types import EPS, Array, Operator
 from ..._system.system import System
 from .factors import Solves, factor_weight, require_invertible
@@ -67,7 +67,7 @@ class ShiftedSolves:
 
     def adjoint(self, v: Array) -> Array:
         y = self.left(v)
-        y = y if self.pencil.E is None else _adjoint_product(self.pencil.E, y)
+        y = y if self.pencil.E is None else adjoint_times(self.pencil.E, y)
         return self.weight.inverse.adjoint(y) if self.weight else y
 
     def state(self, u: Array) -> Array:
@@ -80,7 +80,7 @@ class ShiftedSolves:
         return self.apply(0, x if self.pencil.E is None else self.pencil.E @ x)
 
     def left(self, v: Array) -> Array:
-        return self.apply(1, _adjoint_product(self.weight.F, v) if self.weight else v)
+        return self.apply(1, adjoint_times(self.weight.F, v) if self.weight else v)
 
     def apply(self, which: int, b: Array) -> Array:
         self.solves += 1
@@ -128,7 +128,3 @@ class ShiftedSolves:
                 break
             x /= size
         return size
-
-
-def _adjoint_product(M: Any, x: Array) -> Array:
-    return np.asarray(M.T @ x.conj()).conj()
