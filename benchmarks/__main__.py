@@ -8,7 +8,8 @@ import warnings
 
 from rostapy import RostapyWarning
 
-NAMES = ("speed", "paper", "agreement", "spec_val_set", "sweep", "large_sparse", "growth")
+RECORDED = ("speed", "paper", "agreement", "spec_val_set", "sweep", "large_sparse", "growth")
+NAMES = (*RECORDED, "constants")
 
 
 def main() -> None:
@@ -16,6 +17,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"of {', '.join(NAMES)}; speed by default")
     parser.add_argument("--record", action="store_true", help="rewrite the manual's tables")
     parser.add_argument("--largest", type=int, default=2000, help="the largest order in speed")
+    parser.add_argument("--constant", nargs="+", default=[], help="those to vary in constants")
     args = parser.parse_args()
     if unknown := set(args.names) - set(NAMES):
         parser.error(f"no benchmark {min(unknown)!r}")
@@ -23,7 +25,7 @@ def main() -> None:
     for name in args.names or NAMES[:1]:
         for table in importlib.import_module(f"benchmarks.{name}").tables(args):
             table.show()
-            if args.record:
+            if args.record and name in RECORDED:
                 table.record()
 
 

@@ -25,15 +25,17 @@ from .flows.flow import Flow
 from .flows.interpolation import DEGREE, HALVINGS, LEBESGUE, interpolant_bound
 from .flows.squares import two_norm
 
-# Most searches end before this many samples, and so never pay for an envelope.
+# Most searches end before this many samples, and so never pay for an envelope. Empirical.
 SAMPLES_BEFORE_ENVELOPE = 120
 # Chords place an isolated peak in fewer halvings than this. More are the sign of a plateau.
+# Empirical.
 HALVINGS_BEFORE_POLYNOMIAL = 40
 # An interval whose bound is within this fraction of its end values has no oscillation to skip.
+# Empirical.
 RESOLVED = 1e-3
-# No bound is sought that is closer to the best value than this many rounding errors.
-NOISE_MARGIN = 3.0
-POLISH_STEPS = 8
+# No bound is sought that is closer to the best value than this many rounding errors. Empirical.
+NORM_NOISE_MARGIN = 3.0
+POLISH_STEPS = 8  # the secant method has all the digits well before this
 
 
 class Interval(NamedTuple):
@@ -171,7 +173,7 @@ class Curve:
     def _is_lost_in_rounding(self, interval: Interval, peak: float) -> bool:
         margin = self.margin(interval.start + 2**interval.level)
         spread = max(-interval.minus_bound - peak, peak - self._ends(interval))
-        return spread <= NOISE_MARGIN * margin or margin > self.flow.hopeless * peak
+        return spread <= NORM_NOISE_MARGIN * margin or margin > self.flow.hopeless * peak
 
     def _may_oscillate(self, interval: Interval) -> bool:
         if interval.has_met_envelope or self.projector is not None:

@@ -24,16 +24,18 @@ from .._linalg.basics import norm, shifted
 from .._linalg.schur import split_off
 from .._linalg.types import EPS, Array
 from .._system.numerical_range import top_eigenpair
-from .flows.flow import SAFETY, Flow
+from .flows.flow import SPREAD_SAFETY, Flow
 from .flows.squares import Squares
 
 Part = tuple[Array, Array, Array]  # X_c as a product, whose outer factors are orthonormal
 
 # A mode joins a slower one if they drift apart by at most this many radians in its lifetime.
+# Empirical.
 LARGEST_BEAT = 4.0
 # Frequencies this close, relative to the norm, are the same but for rounding.
 SAME_FREQUENCY = 1e3 * EPS
 # Improvements of the scales at one time. The first few give nearly all that is to be had.
+# Empirical.
 RESCALINGS = 4
 # What is below this, beside the largest part, is bounded by its norm alone.
 FADED = 1e-12
@@ -133,7 +135,7 @@ class Envelope:
         It is ``inf`` where it plainly would not come down to `goal`.
         """
         end = start + 2**level
-        slack = SAFETY * self._misfit((end - 1).bit_length()) + self.flow.margin(end)
+        slack = SPREAD_SAFETY * self._misfit((end - 1).bit_length()) + self.flow.margin(end)
         if seen + slack < goal:
             slack += sum(group.deviation(start, level) for group in self._groups)
         if not seen + slack < goal:

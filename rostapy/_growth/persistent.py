@@ -20,7 +20,7 @@ from .flows.flow import Flow
 # A period of more turns than this is not looked for: rounding could feign it.
 MOST_TURNS = 5000
 # The ceiling is computed once, so its scales may be improved at length.
-RESCALINGS = 60
+CEILING_RESCALINGS = 60
 
 
 class Persistent:
@@ -36,7 +36,7 @@ class Persistent:
         self._frequencies = np.repeat(frequencies, [len(mode.Y) for mode in modes])
         projector = self._X @ self._Y
         self.projector = projector.real if flow.form.real else projector
-        self.ceiling = phase_free_bound([_part(mode) for mode in modes], 1.0, RESCALINGS)
+        self.ceiling = phase_free_bound([_part(mode) for mode in modes], 1.0, CEILING_RESCALINGS)
         error = flow.tick * (max(mode.error for mode in modes) + 4 * EPS * flow.form.size)
         self.period = _period(flow, flow.beats(frequencies - frequencies[0])[1:], error)
         self.has_exact_period = _is_periodic_by_symmetry(flow, modes)

@@ -192,10 +192,8 @@ class Search:
         lower = max(curve.lower, self._limit, self.cycle.lower - self.blur if self.cycle else 1.0)
         upper = min(max(curve.upper, self.tail), stability.ceiling) if stability.sure else math.inf
         tol = self.boundary_tol if stability.kind is Kind.BOUNDARY else self.tol
-        widening = 1 + (
-            self.flow.norm_error + (0.0 if self.flow.is_proved else self.form.norm_error)
-        )
-        value, t, _ = self._highest()
+        norm_error = self.flow.norm_error + (0.0 if self.flow.is_proved else self.form.norm_error)
+        widening, (value, t, _) = 1 + norm_error, self._highest()
         lower, upper = max(lower / widening, 1.0), min(upper * widening, self._other_upper)
         if self._is_refuted:
             lower, upper = 1.0, math.inf

@@ -16,11 +16,10 @@ from .._search.newton import SEARCH_ACCURACY
 from .._search.search import Search
 from .problem import KreissProblem
 
-# Rows of the scan are this factor apart in t, where there are not too many of them.
-ROW_RATIO = 5.0
-MOST_ROWS = 10
-# A further start is followed if its value is within this factor of the best minimum.
-PROMISING = 2.0
+# Rows of the scan are this factor apart in t, where there are not too many of them. Empirical.
+ROW_RATIO, MOST_ROWS = 5.0, 10
+# A further start is followed if its value is within this factor of the best minimum. Empirical.
+PROMISING_START = 2.0
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def start_search(search: Search, coarse: Scan, count: int) -> None:
     problem = search.problem
     for k, (t, y) in enumerate(coarse.starts[:count]):
         start = problem.sample(t, y, SEARCH_ACCURACY)
-        if start.value < (1 if k == 0 else min(1, PROMISING * search.least)):
+        if start.value < (1 if k == 0 else min(1, PROMISING_START * search.least)):
             search.descend(start, is_restart=False)
     if not search.least < 1 and coarse.below_one:
         search.start_at(max(coarse.below_one[0], problem.span(1.0)[0]), coarse.below_one[1])

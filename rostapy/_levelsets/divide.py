@@ -20,13 +20,13 @@ from .._linalg.arnoldi import dominant_eigenvalues
 from .._linalg.types import Array, Operator
 from .pairs import PairPencil
 
-# A disc is worth keeping from this fraction of the radius that is wanted.
+# A disc is worth keeping from this fraction of the radius that is wanted. Empirical.
 GOOD_DISC = 0.2
 # A run that cannot clear this fraction has failed.
 LEAST_DISC = 1e-4
 # The shifts tried for one interval, as fractions of the way across it.
-SHIFTS = (0.5, 0.38, 0.66)
-# Discs overlap by this much, so that eigenvalues a little off the axis are covered too.
+SHIFT_PLACES = (0.5, 0.38, 0.66)
+# Discs overlap by this much, so that eigenvalues a little off the axis are covered too. Empirical.
 OVERLAP = 0.1
 # The worst case is two shifts an eigenvalue; this many for each row of W is far beyond use.
 MOST_SHIFTS_A_ROW = 40
@@ -52,7 +52,7 @@ def sweep(
     shifts, is_complete = 0, True
     while pending:
         a, b = pending.pop()
-        for attempt, fraction in enumerate(SHIFTS):
+        for attempt, fraction in enumerate(SHIFT_PLACES):
             tick()
             shift = a * (b / a) ** fraction if geometric else a + (b - a) * fraction
             pencil = pencil_at(shift)

@@ -22,10 +22,10 @@ from .._search.objective import Sample
 from .._search.problem import Problem
 from .._system.geometry import Block, Geometry
 
-# A probe this near the level may sit on the flank of a dip that goes below it.
+# A probe this near the level may sit on the flank of a dip that goes below it. Empirical.
 NEAR_LEVEL = 1e-2
 # Rounding of relative size nu splits a tangent crossing by sqrt(nu) widths of its dip. Dips this
-# many times wider than the local length are still caught.
+# many times wider than the local length are still caught. Empirical.
 WIDEST_DIP, ORDINARY_DIP = 1e3, 5.0
 # Below this, the square of the rounding cannot matter, and no finer estimate is made.
 PLAIN_ROUNDING = 1e-7

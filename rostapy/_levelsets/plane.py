@@ -18,7 +18,8 @@ from .pairs import PairPencil, Pairs
 # large. It is used while the product stays below this.
 INVERSE_ERROR = 1e-9
 # The zone is widened by this factor: a pair begins inside it, but its eigenvalue is inexact.
-MARGIN = 1.5
+# Empirical.
+ZONE_MARGIN = 1.5
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def plane_spectrum(
 ) -> PlaneSpectrum:
     """Solve for the lines in `zone`, with the dense pencil balanced for those near `focus`."""
     is_relative = problem.weight(0.0) == 0
-    low, high = (zone[0] / MARGIN, zone[1] * MARGIN) if is_relative else zone
+    low, high = (zone[0] / ZONE_MARGIN, zone[1] * ZONE_MARGIN) if is_relative else zone
     if solver == "divide_and_conquer":
         if not low < high:
             return PlaneSpectrum(np.empty(0, complex), "divide and conquer")

@@ -18,6 +18,12 @@ def norm(array: Array) -> float:
     return float(nrm2(array.ravel(order="K")))
 
 
+def norm_bound(M: Array) -> float:
+    """An upper bound on the 2-norm, at the cost of a pass over the entries."""
+    sizes = abs(M)
+    return min(norm(M), math.sqrt(sizes.sum(axis=0).max()) * math.sqrt(sizes.sum(axis=1).max()))
+
+
 def normalized(vector: Array) -> Array:
     return vector / norm(vector)
 
@@ -29,7 +35,7 @@ def across(direction: Array, vector: Array) -> Array:
 
 def adjoint_times(M: Any, x: Array) -> Array:
     """M^H x for a dense or a sparse M, without a copy of M."""
-    return np.asarray(M.T @ x.conj()).conj()
+    return np.asarray(x.conj() @ M).conj()
 
 
 def power_of_two(size: float) -> float:

@@ -27,21 +27,22 @@ from .types import Array, Operator
 
 Curvature = tuple[float, complex]  # bend and twist
 
-# Up to this order a full SVD is cheaper than the Python overhead of a Lanczos iteration.
+# Up to this order a full SVD is cheaper than the Python overhead of a Lanczos iteration. Empirical.
 LARGEST_DENSE = 24
 # A singular value this close to the smallest is a copy of it, and does not bend it.
 LEAST_GAP = 1e-10
 # The Krylov basis is kept and reorthogonalized, so it is restarted at this size.
-MOST_STEPS = 120
-MOST_RESTARTS = 8
+LARGEST_BASIS = 120
+MOST_RESTARTS = 8  # a cap for clusters; the error that is left is reported
 # Early Ritz values overstate the gap to the next singular value; this factor allows for that.
+# Empirical.
 GAP_SAFETY = 100.0
 # From a generic start, this many steps magnify a singular value of R that is sqrt(2) times all
 # that was seen more than a thousandfold, so it cannot stay hidden.
 SCREEN_STEPS = 6
 # Curvature only steers Newton's method and the planning of lines: three digits are plenty.
-CURVATURE_ACCURACY = 1e-3
-CURVATURE_STEPS = 25
+# Empirical.
+CURVATURE_ACCURACY, CURVATURE_STEPS = 1e-3, 25
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ def _lanczos(
     solve: Operator, solve_adjoint: Operator, start: Array, accuracy: float, floor: float
 ) -> tuple[Array, float | None]:
     """A Ritz vector and its error; None for the error where going on is pointless."""
-    steps = min(len(start), MOST_STEPS)
+    steps = min(len(start), LARGEST_BASIS)
     basis = np.empty((steps, len(start)), complex)
     alpha, beta = np.empty(steps), np.empty(steps)
     basis[0] = start / norm(start)

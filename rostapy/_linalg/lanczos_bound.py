@@ -29,13 +29,14 @@ from .basics import generic_vector, norm
 from .lanczos import Triplet, extend_basis, triplet_of
 from .types import EPS, Array, Operator
 
-# The probability, over the start vector, that one bound fails.
+# The probability that a random start is too nearly orthogonal to a singular vector to show it.
 RISK = 1e-12
 # The start must be independent of the matrix, and people make matrices from the seeds 0, 1, 2...
 SEED = 0x6B7265697373
 # The Ritz values are themselves rounded by about this much, so no closer bound means anything.
-FINEST = 4 * EPS
+RITZ_ROUNDING = 4 * EPS
 # Ritz values cost more than a step once there are many, so the steps between tests grow by this.
+# Empirical.
 TEST_SPACING = 1.25
 
 
@@ -64,7 +65,7 @@ class _Ritz:
 
 def bounded_triplet(solve: Operator, solve_adjoint: Operator, n: int, accuracy: float) -> Triplet:
     """The least triplet. The true sigma is between sigma (1 - error) and sigma, but for RISK."""
-    accuracy = max(accuracy, FINEST)
+    accuracy = max(accuracy, RITZ_ROUNDING)
     u = _iterate(solve, solve_adjoint, n, lambda ritz: ritz.is_within(accuracy))
     return triplet_of(solve, u, accuracy)
 
@@ -87,7 +88,7 @@ def compared_triplet(
             return is_steady
         if not is_steady and sigma < math.sqrt(2) * level:
             return False
-        return level <= 0 or ritz.is_within(max(sigma / level - 1, FINEST))
+        return level <= 0 or ritz.is_within(max(sigma / level - 1, RITZ_ROUNDING))
 
     return triplet_of(solve, _iterate(solve, solve_adjoint, n, is_settled), math.nan)
 

@@ -28,7 +28,7 @@ SMALL_ENTRY = 2.0**-10
 # A matrix is singular to working precision where a step may gain less than one digit.
 WORST_CONDITION = 0.1 / EPS
 # At one digit a step, this many give all the digits of two doubles.
-MOST_STEPS = 32
+MOST_CORRECTIONS = 32
 # Up to this condition number a plain product shows G well enough for one step to suffice.
 BENIGN = 1e3
 
@@ -78,7 +78,7 @@ class Inverse:
     def _refine(self, residual: Extended, slices: int) -> Extended:
         G, step = abs(self.defect.high) + self.defect.uncertainty, self.R @ residual.high
         X = Extended.of(step)
-        for _ in range(MOST_STEPS):
+        for _ in range(MOST_CORRECTIONS):
             residual = product(self.E, Extended.of(-step), slices, residual)
             step = self.R @ residual.high
             X = X.plus(step)
@@ -93,7 +93,7 @@ class Inverse:
 def _enclosure(G: Array, b: Array) -> Array:
     """A bound on every e >= 0 with e <= b + G e."""
     u = 2 * b
-    for _ in range(MOST_STEPS):
+    for _ in range(MOST_CORRECTIONS):
         image = b + G @ u
         if not (image > u).any():
             return np.asarray(image)
@@ -162,7 +162,7 @@ def cholesky(W: Extended, slices: int) -> Factor | None:
         return None
     identity, sizes = np.eye(len(F.high)), np.sqrt(abs(W.high.diagonal()))
     upper, before = np.triu(1 - identity / 2), np.inf
-    for _ in range(MOST_STEPS):
+    for _ in range(MOST_CORRECTIONS):
         inverse = scipy.linalg.solve_triangular(F.high, identity, check_finite=False)
         if not norm(sizes[:, None] * inverse) < WORST_CONDITION**0.5:
             return None

@@ -11,8 +11,9 @@ from .basics import balancing, norm
 from .types import Array
 
 # Balancing is not unitary and can do harm, so it is used only where it shrinks the norm this much.
+# Empirical.
 BALANCING_GAIN = 8.0
-# Rows solved one by one between two matrix products.
+# Rows solved one by one between two matrix products. Empirical.
 BLOCK = 48
 
 

@@ -13,6 +13,10 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 Operator: TypeAlias = Callable[[Array], Array]
 
 EPS = sys.float_info.epsilon
+# A computed matrix, the user's or ours, is taken to be right to this many units in the last place.
+ULPS = 8.0
+# The least distance that is told from none: below it, a reciprocal is about to overflow.
+TINY = 1e-305
 
 
 @dataclass

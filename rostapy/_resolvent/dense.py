@@ -30,6 +30,7 @@ from .._system.standard_form import StandardForm
 from .protocol import SCREEN_ACCURACY, Resolvent, Singular, exactly_singular
 
 # Power steps in a rough estimate. Where a peak is high, the gap is wide and these are plenty.
+# Empirical.
 ESTIMATE_STEPS = 2
 # The curvature is of the order of the squared slope, and an SVD gives it only to eps.
 SMALL_SLOPE = 1e-6

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from .._linalg.types import EPS
 from .objective import Objective, Quadratic, Sample
 
-MOST_STEPS = 60
+MOST_NEWTON_STEPS = 60  # a cap for searches that drift toward the boundary or infinity
 # Accuracy of the values on the way. The last one is computed afresh, to full precision.
 SEARCH_ACCURACY = 1e-12
 # Curvature below this, in local units, cannot be told from none.
@@ -78,7 +78,7 @@ def _descend(
 ) -> tuple[Sample, tuple[float, float]]:
     """The last sample, and the step from it that was too small to be worth checking."""
     radius = 1.0
-    for _ in range(MOST_STEPS):
+    for _ in range(MOST_NEWTON_STEPS):
         if here.value <= enough or here.noise >= 1:
             break
         local = model(here)

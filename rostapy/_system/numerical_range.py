@@ -17,15 +17,13 @@ import scipy.linalg
 
 from .._linalg.axis import axis_spectra
 from .._linalg.basics import is_positive_definite, norm, shifted
-from .._linalg.types import EPS, Array, Counts
+from .._linalg.types import EPS, ULPS, Array, Counts
 from .geometry import two_by_two
 from .standard_form import StandardForm
 
-# Units in the last place by which an entry, or a computed eigenvalue, may be off.
-ULPS = 8.0
 # Generous on purpose: a false crossing costs one Hermitian eigenproblem.
 CIRCLE_TOLERANCE = 1e-6
-MOST_LEVELS = 30
+MOST_LEVELS = 30  # a cap: the iteration on levels converges quadratically
 
 
 @dataclass(frozen=True)

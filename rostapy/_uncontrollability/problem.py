@@ -21,7 +21,7 @@ from .._search.problem import Minimization
 from .._system.geometry import HALF_PLANE, Block
 
 # A dip may be far wider than it is deep: eigenvalues this near the axis, relative to the width of
-# the numerical range, nominate lines whatever the level.
+# the numerical range, nominate lines whatever the level. Empirical.
 WIDE_DIP = 0.02
 
 

@@ -19,16 +19,16 @@ from .._search.run import CONVERGED, Outcome, Run
 from .._search.search import Search
 from .problem import UncontrollabilityProblem
 
-# Eigenvalues at which sigma is evaluated, and how many of them start a local search.
+# Eigenvalues at which sigma is evaluated, and how many of them start a local search. Empirical.
 SAMPLED, DESCENDED = 24, 4
 # A singular value of this many roundings is zero.
 ZERO = 10.0
 # That zero means something only if it is below this fraction of A; a huge B can spoil it.
-NEGLIGIBLE = 1e-8
-FARTHEST = 1e3
-# A 2D test costs about as much as this many lines; more for each unit of order.
+LARGEST_ZERO = 1e-8
+FARTHEST = 1e3  # norms of the pair; a start beyond this is drawn in, lest it overflow
+# A 2D test costs about as much as this many lines; more for each unit of order. Empirical.
 MOST_LINES, MORE_AN_ORDER = 300, 10
-# Above this order, divide and conquer is the faster solver for the 2D test.
+# Above this order, divide and conquer is the faster solver for the 2D test. Empirical.
 LARGEST_DENSE_FALLBACK = 10
 
 
@@ -88,7 +88,7 @@ def distance_to_uncontrollability(
     best = search.best
     assert best is not None
     z, rounding = problem.external(best), _zero(search, best)
-    if best.sigma <= rounding and not 0 < NEGLIGIBLE * problem.state_size < rounding:
+    if best.sigma <= rounding and not 0 < LARGEST_ZERO * problem.state_size < rounding:
         message = "converged: the pair is uncontrollable, to rounding"
         return Outcome(0.0, z, 0.0, problem.reported(2 * rounding), CONVERGED, message, True)
     value, lower, upper = map(problem.reported, (best.value, search.floor(), best.ceiling))

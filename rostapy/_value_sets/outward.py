@@ -17,11 +17,11 @@ from .._search.objective import Sample
 from .problem import ValueSet
 
 # Bisection alone needs about 10 steps for the exponent and 53 for the digits.
-MOST_STEPS = 150
-# Far from the root, a valley's floor is needed only roughly.
-ROUGH = 1e-3
+MOST_ROOT_STEPS = 150
+# Far from the root, a valley's floor is needed only roughly. Empirical.
+ROUGH_FLOOR = 1e-3
 # From this relative misfit of sigma, one more step leaves nothing but rounding.
-CLOSE = 1e-6
+SMALL_MISFIT = 1e-6
 # Where sigma is nearly flat, a small misfit is still a long step, and the last one is repeated.
 MOST_POLISHES = 4
 
@@ -51,12 +51,12 @@ def climb(problem: ValueSet, start: Tip, steps: Steps) -> Tip:
     inner, outer, low = start, problem.reach, start.sample
     t = _root(problem, low) if low else start.t + max(problem.level, problem.resolution(start.t))
     misfits = [math.inf, math.inf]
-    for _ in range(MOST_STEPS):
+    for _ in range(MOST_ROOT_STEPS):
         if outer - inner.t <= problem.resolution(inner.t):
             break
         # A fit that has stopped gaining is as bad as one that leaves the bracket.
         stalls = low is not None and _misfit(problem, low) > misfits[-2] / 2
-        is_close = low is not None and _misfit(problem, low) <= CLOSE and t > problem.base
+        is_close = low is not None and _misfit(problem, low) <= SMALL_MISFIT and t > problem.base
         if (inner.t < t < outer or is_close) and not stalls:
             steps.fitted += 1
         else:
@@ -81,14 +81,14 @@ def _misfit(problem: ValueSet, low: Sample) -> float:
 
 def _has_arrived(problem: ValueSet, low: Sample, root: float) -> bool:
     misfit = _misfit(problem, low)
-    is_near = misfit <= max(CLOSE, min(low.noise, ROUGH))
-    return abs(root - low.t) <= (low.length * ROUGH if is_near else problem.resolution(low.t))
+    is_near = misfit <= max(SMALL_MISFIT, min(low.noise, ROUGH_FLOOR))
+    return abs(root - low.t) <= (low.length * ROUGH_FLOOR if is_near else problem.resolution(low.t))
 
 
 def _floor(problem: ValueSet, t: float, inner: Tip, last: Sample | None) -> tuple[Sample, float]:
     """The bottom of the valley on line t, and the accuracy to which it was sought."""
     misfit = min(_misfit(problem, last), 1.0) if last else 1.0
-    accuracy = SEARCH_ACCURACY if misfit < 30 * ROUGH else ROUGH * misfit**4
+    accuracy = SEARCH_ACCURACY if misfit < 30 * ROUGH_FLOOR else ROUGH_FLOOR * misfit**4
     # A sample far outside may have slid into another valley.
     is_near = last is not None and abs(t - last.t) < last.length / 3
     near = last if is_near else inner.sample
@@ -125,7 +125,7 @@ def _polish(problem: ValueSet, low: Sample) -> Tip:
     for _ in range(MOST_POLISHES):
         before, tip = tip, _last_step(problem, tip.t, tip.y, low)
         low = tip.sample or low
-        if abs(tip.t - before.t) <= CLOSE * low.length:
+        if abs(tip.t - before.t) <= SMALL_MISFIT * low.length:
             break
     return tip
 
@@ -137,5 +137,5 @@ def _last_step(problem: ValueSet, start: float, y: float, near: Sample) -> Tip:
         return Tip(start, y, near)
     b = valley(final)[0] * (t - start) / near.length
     b -= final.dy / final.dyy if final.dyy > FLAT else 0.0
-    y = problem.along(final, b) if abs(b) < ROUGH else final.y
+    y = problem.along(final, b) if abs(b) < ROUGH_FLOOR else final.y
     return Tip(t, problem.fold(y, final.length / problem.geometry.speed(final.t)), final)

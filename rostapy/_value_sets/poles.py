@@ -20,7 +20,7 @@ from .._system.standard_form import StandardForm
 from .plain_system import Perturbed
 
 # The user's own rounding in building the system is taken to be at most this many times ours.
-SAFETY = 16.0
+DATA_SAFETY = 16.0
 # A split with a larger relative error decides nothing, so the cluster is widened.
 CLEAN_SPLIT = 1e-6
 # An eigenvalue that cannot be split off with this many neighbours counts as a pole.
@@ -44,7 +44,7 @@ def connected_part(perturbed: Perturbed) -> Perturbed | None:
 def is_pole(form: StandardForm, eigenvalue: complex) -> bool:
     """False only where the eigenvalue's part of the transfer function is lost in rounding."""
     schur, values = form.schur, form.eigenvalues
-    rounding = SAFETY * EPS * norm(schur.T)
+    rounding = DATA_SAFETY * EPS * norm(schur.T)
     distances = abs(values - eigenvalue)
     for radius in np.unique(np.maximum(distances, rounding))[:MOST_NEIGHBOURS]:
         chosen = distances <= radius
@@ -52,7 +52,7 @@ def is_pole(form: StandardForm, eigenvalue: complex) -> bool:
         with np.errstate(all="ignore"):
             S, X, Y = split_off(schur, chosen)
             blur = rounding * _condition(schur, X, Y)
-            error = blur / gap + SAFETY * EPS * len(values)
+            error = blur / gap + DATA_SAFETY * EPS * len(values)
         if error < CLEAN_SPLIT:
             return _responds(form, S, X, Y, error, blur)
     return True

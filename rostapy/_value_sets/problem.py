@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._linalg.basics import balancing, norm, power_of_two
-from .._linalg.types import EPS, Array, Counts
+from .._linalg.types import EPS, TINY, Array, Counts
 from .._resolvent.dense import dense_resolvent
 from .._resolvent.transfer import TransferResolvent
 from .._search.objective import Sample
@@ -22,9 +22,6 @@ from .._search.problem import Problem
 from .._system.geometry import Block, Disc
 from .._system.standard_form import Ports, StandardForm
 from .plain_system import Perturbed
-
-# The least distance that is told from none, in units in which the data are of size 1.
-TINY = 1e-305
 
 
 class Circles(Disc):

@@ -28,11 +28,12 @@ from .outward import Steps, Tip, climb
 from .poles import is_pole
 from .problem import ValueSet
 
-# Dips on one line after which a search that has gained looks no further.
+# Dips on one line after which a search that has gained looks no further. Empirical.
 MOST_DIPS = 8
 # From this order on, a look along the line costs much less than the test that it may save.
+# Empirical.
 LOOK_ORDER = 60
-LOOK_POINTS, LOOK_DIPS = 96, 3
+LOOK_POINTS, LOOK_DIPS = 96, 3  # Empirical: its rough values, and the dips that it follows
 # If sigma is this near the level at an unrelated angle too, the boundary may be the circle itself.
 CIRCULAR, UNRELATED_ANGLE = 1e-5, 2.0
 # The pencil is then singular, so the test is repeated this many local lengths farther out.

@@ -13,17 +13,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._linalg.basics import norm
+from ..._linalg.basics import norm, norm_bound
 from ..._linalg.types import EPS, Array
 from ..._system.survey import Survey
 from .interpolation import Remainder
-from .squares import Squares, norm_bound, squarings, tick_of, two_norm
+from .squares import Squares, squarings, tick_of, two_norm
 
-# One copy, or two, can miss the sensitive direction by chance; four hardly ever do.
+# One copy, or two, can miss the sensitive direction by chance; four hardly ever do. Empirical.
 COPIES = 4
 # Entries are changed by this much, which is several times what one rounding does.
 PERTURBATION = 2 * EPS
-SAFETY = 2.0
+SPREAD_SAFETY = 2.0  # Empirical: a measured error is one sample of its size, and no bound
 
 
 class Flow:
@@ -45,9 +45,8 @@ class Flow:
         self.first = self.squares.first
         self.norm_error = 0.0  # relative, in every norm, on top of the margins
         # Where modes are assumed to be on the boundary, the errors also cover moving them there.
-        moved = (
-            known.stability.modes if known.stability.assumes and not known.stability.chain else ()
-        )
+        stability = known.stability
+        moved = stability.modes if stability.assumes and not stability.chain else ()
         self._moves = [(two_norm(m.X) * two_norm(m.Y), m.error * self.tick) for m in moved]
         self._remainder = Remainder(self.at, self.first)
         self._copies = self.squared_copies()
@@ -144,5 +143,5 @@ def spread(versions: list[Array]) -> float:
     """The error of a matrix, going by the copies that follow it in the list."""
     X, *copies = versions
     distance = sum(norm(X - copy) for copy in copies) / COPIES
-    error = SAFETY * distance + 4 * EPS * norm(X) / math.sqrt(len(X))
+    error = SPREAD_SAFETY * distance + 4 * EPS * norm(X) / math.sqrt(len(X))
     return error if error >= 0 else math.inf

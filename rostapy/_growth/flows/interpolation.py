@@ -32,7 +32,7 @@ REFINEMENT = 7.0
 # The most by which interpolation magnifies errors in the data (Lebesgue's constant).
 LEBESGUE = 11.0
 # Spacings below 1 / (8 norm(A)) add under 1% to the sum. The rest is for rounding in the terms.
-SAFETY = 2.0
+REMAINDER_SAFETY = 2.0
 
 _TO_BERNSTEIN = np.linalg.inv(
     [
@@ -67,7 +67,7 @@ class Remainder:
         total = norm(X @ self._difference(widest))
         if (count := widest - self._first) > 0:  # Cauchy-Schwarz makes one product of the rest
             total += math.sqrt(count) * norm(X @ self._factor(count))
-        return SAFETY * REFINEMENT * total if total >= 0 else math.inf
+        return REMAINDER_SAFETY * REFINEMENT * total if total >= 0 else math.inf
 
     def _difference(self, level: int) -> Array:
         if level not in self._differences:

@@ -15,7 +15,7 @@ from ..._system.survey import Survey
 from .flow import Flow
 
 # The residual of a Schur form is an error that was made, and no generous bound on one.
-SAFETY = 3.0
+RESIDUAL_SAFETY = 3.0
 
 
 class SchurFlow(Flow):
@@ -26,7 +26,7 @@ class SchurFlow(Flow):
         T, Q = scipy.linalg.schur(A, check_finite=False)
         entries = EPS * abs(A) + (0.0 if known.form.uncertainty is None else known.form.uncertainty)
         residual = abs(Q.conj().T @ (A @ Q - Q @ T))
-        super().__init__(known, similar=(T, SAFETY * (residual + norm(entries) / len(T))))
+        super().__init__(known, similar=(T, RESIDUAL_SAFETY * (residual + norm(entries) / len(T))))
         self._Q = Q
         self.norm_error = norm(Q.conj().T @ Q - np.eye(len(Q)))
 

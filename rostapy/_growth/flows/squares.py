@@ -23,7 +23,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ..._linalg.basics import norm, power_of_two
+from ..._linalg.basics import norm, norm_bound, power_of_two
 from ..._linalg.types import EPS, Array
 
 # The lowest square spans at most this over norm(A), where the Taylor series has 11 terms.
@@ -36,12 +36,6 @@ SMALLEST = 1e-300
 CACHE_BYTES = 2**26
 
 Matrix = TypeVar("Matrix")
-
-
-def norm_bound(M: Array) -> float:
-    """An upper bound on the 2-norm, at the cost of a pass over the entries."""
-    sizes = abs(M)
-    return min(norm(M), math.sqrt(sizes.sum(axis=0).max()) * math.sqrt(sizes.sum(axis=1).max()))
 
 
 def two_norm(M: Array) -> float:

@@ -15,18 +15,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._linalg.basics import balancing
+from ..._linalg.basics import balancing, norm_bound
 from ..._linalg.types import Array
 from ..._system.survey import Survey
 from .flow import Flow, spread
-from .squares import CACHE_BYTES, norm_bound
+from .squares import CACHE_BYTES
 
 # The steps end at 2^DOUBLINGS, by when they have cost about a hundred searches by squaring.
 DOUBLINGS = 14
 # Entries below this are dropped: they would soon be subnormal, which makes products very slow.
-NEGLIGIBLE = 1e-200
-# Such copies are no further from the truth than X is, and so may lie near it by chance.
-SAFETY = 8.0
+LEAST_ENTRY = 1e-200
+# Copies that keep the step are as accurate as X is, and so may lie near it by chance.
+SAME_STEP_SAFETY = 8.0
 
 
 class SteppedFlow(Flow):
@@ -49,7 +49,10 @@ class SteppedFlow(Flow):
         self._scales, self._safety = np.ones(len(self._steps)), 1.0
         if self.discrete_time and known.form.uncertainty is None:
             self._steps = [known.form.A] * len(self._steps)
-            self._scales, self._safety = np.sqrt(np.linspace(1, 3, len(self._steps))), SAFETY
+            self._scales, self._safety = (
+                np.sqrt(np.linspace(1, 3, len(self._steps))),
+                SAME_STEP_SAFETY,
+            )
         self._front = [scale * S for scale, S in zip(self._scales, self._steps, strict=True)]
         self._spreads = [self._spread()]  # after each step
         self._kept = {0: np.eye(len(known.form.A))}
@@ -101,5 +104,5 @@ class SteppedFlow(Flow):
 
 def _step(S: Array, X: Array) -> Array:
     X = S @ X
-    X[abs(X) < NEGLIGIBLE] = 0
+    X[abs(X) < LEAST_ENTRY] = 0
     return X

@@ -15,11 +15,13 @@ from .planner import Planner
 from .search import Bracket, PlanTooLong
 
 # With less curvature in log t than this, plain lines would stand less than 1.6 times apart.
+# Empirical.
 FLAT_PEAK = 0.05
 # On a flat stretch this much more tolerance takes a tenth of the lines.
 LOOSENING = 100.0
 # From this order on, a local search costs so much less than a line that several are worth it.
-LARGE_ORDER, STARTS_WHEN_LARGE = 80, 4
+# Empirical.
+MANY_STARTS_ORDER, MANY_STARTS = 80, 4
 
 
 class KreissBracket(Bracket):
@@ -72,5 +74,5 @@ def begin_bracket(
     if warm_start is not None:
         t, y = problem.locate(warm_start)
         search.start_at(max(t, problem.span(1.0)[0]), y)
-    start_search(search, coarse, STARTS_WHEN_LARGE if len(problem.A) >= LARGE_ORDER else 1)
+    start_search(search, coarse, MANY_STARTS if len(problem.A) >= MANY_STARTS_ORDER else 1)
     return search

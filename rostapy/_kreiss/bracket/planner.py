@@ -21,22 +21,25 @@ from .lines import Line, dip_width, line_noise
 from .notch import Notch
 
 # How the tolerance is spent. A level sits LEVEL_SHARE below its estimate, the chords may sag to
-# GOAL_SHARE below the best value, and the rest is left for rounding.
-LEVEL_SHARE = 0.05
-GOAL_SHARE = 0.85
+# GOAL_SHARE below the best value, and the rest is left for rounding. Empirical.
+LEVEL_SHARE, GOAL_SHARE = 0.05, 0.85
 # A line well above the best value gives up this part of its excess: its estimate may be rough.
-SPARE = 0.02
+# Empirical.
+EXCESS_SHARE = 0.02
 # The same for a line seen through a notch, whose estimate is a model; and its least share of tol.
 NOTCH_SPARE, NOTCH_SHARE = 0.15, 0.25
-# Another dip is followed when its hint is within this factor of the line's lowest point.
-RIVAL = 1.2
+# Another dip is followed when its hint is within this factor of the line's lowest point. Empirical.
+RIVAL_DIP = 1.2
 # Lines whose objective is this near the best are too near it for another dip to take over.
+# Empirical.
 NEAR_BEST = 2e-3
 # A step is found to within the first factor, and shortened by the second: its model is inexact.
+# Empirical.
 STEP_PRECISION, CAUTION = 1.08, 0.985
 # A step that could be longer by this factor is estimated again; sooner where lines cost more.
-WORTH_ANOTHER, LARGE_ORDER = (1.6, 1.12), 150
-MOST_TRIALS = 40
+# Empirical.
+WORTH_ANOTHER, DEAR_LINES_ORDER = (1.6, 1.12), 150
+MOST_TRIALS = 40  # a cap on the search for one step
 
 
 class FoundLower(Exception):
@@ -137,7 +140,7 @@ class Planner:
     def _slack(self, t: float, sigma: float) -> float:
         """How far below its estimate a line's level is put."""
         excess = 1 - self.least * self.problem.weight(t) / sigma if sigma > 0 else 0.0
-        return max(LEVEL_SHARE * min(self.tol, 1e-3), SPARE * excess)
+        return max(LEVEL_SHARE * min(self.tol, 1e-3), EXCESS_SHARE * excess)
 
     def _joins(self, here: Line, there: Line | None, upward: bool) -> bool:
         return self.closes(here, there) if upward else self.closes(there, here)
@@ -151,7 +154,7 @@ class Planner:
             return low
         sigmas = problem.screen(geometry.points(low.t, np.array(rivals)), low.sigma)
         for y, sigma in zip(rivals, sigmas, strict=True):
-            if sigma < RIVAL * low.sigma:
+            if sigma < RIVAL_DIP * low.sigma:
                 rival = minimize_on_line(problem, problem.sample(low.t, y, accuracy), accuracy)
                 low = rival if rival.sigma < low.sigma else low
         return low
@@ -160,7 +163,7 @@ class Planner:
         """The line that follows `here` on the way to `limit`; `step` is a guess at the distance."""
         sign, room = math.copysign(1, limit - here.t), abs(limit - here.t)
         longest = room if may_reach else 0.95 * room
-        worth = WORTH_ANOTHER[len(self.problem.A) > LARGE_ORDER]
+        worth = WORTH_ANOTHER[len(self.problem.A) > DEAR_LINES_ORDER]
         guide, found = here, None
         for _ in range(MOST_TRIALS):
             closes = self._model(here, guide, sign)

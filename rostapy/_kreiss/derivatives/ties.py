@@ -27,7 +27,7 @@ LOOK_DEPTH = 1e-4
 # A point lower than the top by more than this factor is not next to a tied peak.
 NEAR_TOP = 1.5
 # Two climbs of one peak end closer than this many times the drop that counts as a tie.
-SAME_PEAK = 10.0
+SAME_TOP = 10.0
 
 
 def tied_peak(
@@ -41,10 +41,10 @@ def tied_peak(
         step = np.array([math.log(t / top.t), turn * problem.geometry.speed(top.t) / top.t])
         with np.errstate(over="ignore", invalid="ignore"):
             predicted = step @ local.curvature @ step / 2
-        return not predicted <= 2 * max(value / top.value - 1, 0) + SAME_PEAK * tie
+        return not predicted <= 2 * max(value / top.value - 1, 0) + SAME_TOP * tie
 
     lines = [(*problem.locate(z), 1 / K) for z, K in seen if K > 0]
-    starts = [*_beside(problem, top, max(LOOK_DEPTH, SAME_PEAK * tie)), *lines]
+    starts = [*_beside(problem, top, max(LOOK_DEPTH, SAME_TOP * tie)), *lines]
     for t, y, value in sorted(starts, key=lambda start: start[2]):
         if t > 0 and value < NEAR_TOP * top.value and is_apart(t, problem.fold(y), value):
             found = minimize(problem, problem.sample(t, y, SEARCH_ACCURACY))

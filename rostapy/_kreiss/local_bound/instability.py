@@ -14,20 +14,19 @@ import math
 import numpy as np
 
 from ..._linalg.basics import generic_vector, normalized
-from ..._linalg.types import EPS, Array
+from ..._linalg.types import EPS, ULPS, Array
 from ..._resolvent.sparse.accuracy import CheckedSolves
 from ..._resolvent.sparse.pencil import SparsePencil
-from ..._resolvent.sparse.resolvent import UNSTABLE_ULPS
 from ..._search.run import Run
 from ..._system.geometry import Geometry
 
 # A defective eigenvalue is approached only linearly, hence so many shifts.
 MOST_SHIFTS = 60
-INVERSE_STEPS = 4
+INVERSE_STEPS = 4  # at each shift, as a solve costs far less than a factorization
 # The iteration is given up once this many steps have failed to shrink by this factor.
 MOST_STALLS, SHRINKING = 2, 0.8
 # How far below t / n the last step must be.
-MARGIN = 1e-3
+LAST_STEP = 1e-3
 # A shift that makes the matrix exactly singular is moved by this fraction of t.
 NUDGE = 1e-7
 
@@ -43,7 +42,7 @@ class Unstable(Exception):
 def check_exposed(pencil: SparsePencil, geometry: Geometry) -> None:
     """Raise `Unstable` for an eigenvalue that can be read off the diagonal."""
     values = pencil.exposed_eigenvalues()
-    excess = geometry.coordinates(values)[0] - UNSTABLE_ULPS * EPS * abs(values)
+    excess = geometry.coordinates(values)[0] - ULPS * EPS * abs(values)
     if (excess > 0).any():
         raise Unstable(complex(values[excess.argmax()]))
 
@@ -66,8 +65,8 @@ def chase(checked: CheckedSolves, z: complex, run: Run) -> None:
         t = geometry.locate(z)[0]
         if not t > 0:
             return
-        has_converged = abs(step) <= max(MARGIN * t / operator.n, UNSTABLE_ULPS * rounding)
-        if has_converged and t > UNSTABLE_ULPS * (rounding + residual):
+        has_converged = abs(step) <= max(LAST_STEP * t / operator.n, ULPS * rounding)
+        if has_converged and t > ULPS * (rounding + residual):
             raise Unstable(z)
         stalls += not abs(step) < SHRINKING * shortest
         shortest = min(shortest, abs(step))

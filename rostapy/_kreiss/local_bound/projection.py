@@ -31,12 +31,13 @@ MOST_VECTORS = 128
 DEPENDENT = 1e-10
 # One that keeps this much of its length needs no second pass of Gram-Schmidt.
 ONE_PASS = 0.7
-# Local searches on the small problem, each time that it has grown.
+# Local searches on the small problem, each time that it has grown. Empirical.
 MOST_STARTS = 10
-START_ACCURACY = 1e-4
+START_ACCURACY = 1e-4  # its peaks only suggest where to probe
 # The rounding in an eigenvalue of H, relative to the norm: the far shift costs two digits.
 NOISE = 256 * EPS
 # An unstable eigenvalue can first show as a stable one of H, so this many are looked at too.
+# Empirical.
 OUTERMOST = 4
 
 

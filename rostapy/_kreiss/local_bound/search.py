@@ -1,8 +1,8 @@
 """A locally optimal lower bound on K, from solves alone.
 
-1. Probe ladders of points that descend from norm(B) toward the boundary. sigma changes no faster
-   than z, so once t / sigma is well below 1 on a rung, it is so on all lower ones. The ladders
-   thus find the system's time scales, and further ones start at frequencies of the same range.
+1. Probe descents: sequences of points whose distance t from the boundary falls geometrically from
+   norm(B). sigma changes no faster than z, so once t / sigma is well below 1, it stays so. The
+   descents thus find the system's time scales, and further ones start at frequencies of that range.
 2. Project on the singular vectors seen, probe the small problem's peaks, and repeat.
 3. Climb by Newton's method from the highest probes.
 
@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._linalg.lanczos import Triplet
-from ..._linalg.types import EPS
+from ..._linalg.types import EPS, TINY
 from ..._resolvent.protocol import Singular
 from ..._resolvent.sparse.accuracy import CheckedSolves
 from ..._resolvent.sparse.pencil import SparsePencil
@@ -40,30 +40,27 @@ from .objective import WatchedObjective, pole
 from .projection import Projection, suggestions
 
 # Nearer to the boundary than this, relative to the norm, a probe may be lost in rounding.
-CLOSE = 1e-10
-# The constants of the search are empirical. None of them bears on the truth of the bound.
-RUNG_RATIO = 6.0
-LEVELLED = 0.3  # t / sigma at which a ladder ends
-NOISY = 1e-4  # relative noise at which it ends too
-LOWEST_RUNG = 1e-20  # relative to the norm; a badly scaled matrix has time scales below eps
-TINY = 1e-305  # below this, 1 / t is about to overflow
-FREQUENCIES = 5  # on each side of the real axis
-ANGLES = 12  # round the unit circle
-SLANT = 0.15  # t over y for those
-RIDGES = 2  # that are followed from the highest of them
-ROUGH, SHARP = 2e-2, 5e-4  # accuracies of a probe
-FAINT = 2.0  # a peak below this can hide from rough probes among singular values near t
-MOST_ROUNDS = 10
-PEAKS_A_ROUND, POLES_A_ROUND = 4, 2
-PROMISING = 0.7  # fraction of the best value from which a predicted peak is probed
-VISITED = 0.03  # distance, in units of t, within which a probe is not repeated
-SAME_MODE = 1.0  # the same for a look at a stable eigenvalue
-RIVAL = 0.9  # fraction of the best value from which a probe is climbed from
-SAME_PEAK = 0.5  # distance, in units of t, within which two points are on one peak
-MOST_CLIMBS = 4
-ON_AXIS = 1e-6  # distance, in units of t, to which a climb can place a peak
-SUSPICIOUS = 0.3  # distance to a pole, in units of t, from which it is chased
-STATIONARY = 0.02  # gradient of log(t / sigma) above which a climb has been cut short
+NEAR_BOUNDARY = 1e-10
+# A descent ends at this relative noise, or at this t relative to the norm: a badly scaled matrix
+# has time scales below eps.
+NOISY, LOWEST_PROBE = 1e-4, 1e-20
+# Empirical: a descent divides t by the first at each probe, until t / sigma is below the second.
+DESCENT_RATIO, LEVELLED = 6.0, 0.3
+# Empirical: first probes on each side of the real axis, and round the circle; and their t / y.
+FREQUENCIES, ANGLES, SLANT = 5, 12, 0.15
+RIDGES = 2  # Empirical: descents that start from the highest of those probes
+ROUGH, SHARP = 2e-2, 5e-4  # Empirical: the accuracy of a probe, and of one that is repeated
+FAINT = 2.0  # Empirical: a peak below this can hide from rough probes among singular values near t
+PEAKS_A_ROUND, POLES_A_ROUND = 4, 2  # Empirical: probes that one projected problem may ask for
+# Empirical: fractions of the best value from which a predicted peak is probed, and a probe climbed.
+PROMISING_PEAK, RIVAL_PROBE = 0.7, 0.9
+# Empirical: distances, in units of t, within which a probe is not repeated, a stable eigenvalue is
+# not looked at again, and two points are taken to be on one peak.
+VISITED, SAME_MODE, SAME_PEAK = 0.03, 1.0, 0.5
+SUSPICIOUS = 0.3  # Empirical: the distance to a pole, in units of t, from which it is chased
+MOST_ROUNDS, MOST_CLIMBS = 10, 4  # caps on the work where there are many peaks of like height
+ON_AXIS = 1e-6  # the distance, in units of t, to which a climb can place a peak
+STATIONARY = 0.02  # the gradient of log(t / sigma) above which a climb has been cut short
 
 
 @dataclass(frozen=True)
@@ -134,11 +131,13 @@ class _Search:
 
     def solve(self) -> None:
         if self.warm_start is not None:
-            self._climb(self._probe(self.warm_start))
+            self._climb(self._probe(self.warm_start, ROUGH))
         self._survey()
         self._follow_projection()
         if self.best.value < FAINT:
-            for probe in [each for each in self.probes if each.value > RIVAL][: 2 * MOST_ROUNDS]:
+            for probe in [each for each in self.probes if each.value > RIVAL_PROBE][
+                : 2 * MOST_ROUNDS
+            ]:
                 self._probe(probe.z, SHARP)
             self._follow_projection()
         self._climb_highest()
@@ -151,7 +150,7 @@ class _Search:
         t, target = self.resolvent.distance(z), pole(z, found)
         if self.best.value < t * reached < math.inf:
             self.best = Witness(t * reached, z)
-        if not found.sigma and t > CLOSE * self.problem.size:
+        if not found.sigma and t > NEAR_BOUNDARY * self.problem.size:
             self.failure = z
         nearness = abs(z - target) / (self.geometry.locate(z)[0] or EPS)
         if nearness < self.suspicious:
@@ -166,7 +165,7 @@ class _Search:
         is_real = abs(z.imag) <= ON_AXIS * self.geometry.locate(z)[0] + EPS * abs(z)
         return complex(z.real, 0.0 if is_real else abs(z.imag))
 
-    def _probe(self, z: complex, accuracy: float = ROUGH) -> Probe:
+    def _probe(self, z: complex, accuracy: float) -> Probe:
         z = self.folded(z)
         t = self.geometry.locate(z)[0]
         self.before_point()
@@ -174,7 +173,7 @@ class _Search:
         # Far below the best value, a rough triplet will do.
         level = self.resolvent.distance(z) / self.best.value
         found, noise, reached = self.resolvent.rough(z, None, accuracy, level), 0.0, 0.0
-        if found.sigma and (found.sigma < level or t < CLOSE * self.problem.size):
+        if found.sigma and (found.sigma < level or t < NEAR_BOUNDARY * self.problem.size):
             found, noise, reached = self.resolvent.sharpen(z, found)
         self.after_point(z, found, reached)
         value = t / found.sigma / (1 + noise) if found.sigma and noise < 1 else 0.0
@@ -188,7 +187,7 @@ class _Search:
 
     def _survey(self) -> None:
         ends = [self._descend(y) for y in self.geometry.symmetry_axes]
-        probes = [self._probe(self.geometry.point(*at)) for at in self._off_axis(ends[0])]
+        probes = [self._probe(self.geometry.point(*at), ROUGH) for at in self._off_axis(ends[0])]
         for probe in sorted(probes, key=lambda each: -each.value)[:RIDGES]:
             self._follow_ridge(probe)
 
@@ -196,7 +195,7 @@ class _Search:
         """Points (t, y) at frequencies from the slowest time scale to the fastest."""
         step, size = self.geometry.period / ANGLES, self.problem.size
         highest = min(size, step) / 2
-        lowest = min(RUNG_RATIO * max(slowest, EPS * size), highest)
+        lowest = min(DESCENT_RATIO * max(slowest, EPS * size), highest)
         count = min(1 + int(math.log2(highest / lowest)), FREQUENCIES)
         places = [(SLANT * y, y) for y in np.geomspace(highest, lowest, count).tolist()]
         if step < math.inf:
@@ -206,25 +205,25 @@ class _Search:
     def _descend(self, y: float) -> float:
         """Probe toward the boundary at one frequency; return the t at which that ended."""
         t = self.problem.size
-        while not self._is_last(self._probe(self.geometry.point(t, y))):
-            t /= RUNG_RATIO
+        while not self._is_last(self._probe(self.geometry.point(t, y), ROUGH)):
+            t /= DESCENT_RATIO
         return t
 
     def _follow_ridge(self, probe: Probe) -> None:
-        """A ladder that steers for the nearest pole: a spectrum can be narrow and far up."""
+        """A descent that steers for the nearest pole: a spectrum can be narrow and far up."""
         t = probe.t
         while True:
             z = self.folded(self.geometry.point(t, self.geometry.locate(probe.pole)[1]))
             if not any(other.is_within(SAME_PEAK, z) for other in self.probes):
-                probe = self._probe(z)
+                probe = self._probe(z, ROUGH)
             elif t < probe.t:
                 return
             if self._is_last(probe):
                 return
-            t /= RUNG_RATIO
+            t /= DESCENT_RATIO
 
     def _is_last(self, probe: Probe) -> bool:
-        least = max(LOWEST_RUNG * self.problem.size, self.geometry.origin * EPS / NOISY, TINY)
+        least = max(LOWEST_PROBE * self.problem.size, self.geometry.origin * EPS / NOISY, TINY)
         return probe.value < LEVELLED or probe.noise > NOISY or probe.t < least
 
     def _follow_projection(self) -> None:
@@ -236,22 +235,23 @@ class _Search:
             hints = suggestions(
                 self.projection.matrix(), self.geometry, self.problem.size, real=self.problem.real
             )
-            level = PROMISING * self.best.value
-            self._probe_new([z for value, z in hints.peaks if value > level], PEAKS_A_ROUND)
-            self._probe_new(hints.unstable, POLES_A_ROUND)
+            level = PROMISING_PEAK * self.best.value
+            peaks = [z for value, z in hints.peaks if value > level]
+            self._probe_new(peaks, PEAKS_A_ROUND, VISITED)
+            self._probe_new(hints.unstable, POLES_A_ROUND, VISITED)
             self._probe_new(hints.outermost, POLES_A_ROUND, SAME_MODE)
 
-    def _probe_new(self, points: list[complex], most: int, reach: float = VISITED) -> None:
+    def _probe_new(self, points: list[complex], most: int, reach: float) -> None:
         limit = len(self.probes) + most
         for z in map(self.folded, points):
             is_known = any(probe.is_within(reach, z) for probe in self.probes)
             if len(self.probes) < limit and not is_known and self.geometry.locate(z)[0] > 0:
-                self._probe(z)
+                self._probe(z, ROUGH)
 
     def _climb_highest(self) -> None:
         limit = len(self.tops) + 2 * MOST_CLIMBS
         for probe in sorted(self.probes, key=lambda each: -each.value):
-            level = max(RIVAL * self.best.value, 1 + SEARCH_ACCURACY)
+            level = max(RIVAL_PROBE * self.best.value, 1 + SEARCH_ACCURACY)
             if len(self.tops) == limit or (self.summit and probe.value < level) or probe.value <= 1:
                 return
             if not any(top.is_within(SAME_PEAK, probe.z) for top in self.tops):

@@ -17,10 +17,11 @@ from ..._search.search import Search
 from .tester import PairTester
 
 # Gamma lies this share of tol below the best value, as in the paper; the pairs get the second.
-LEVEL_SHARE, PAIR_SHARE = 0.5, 0.4
+GAMMA_SHARE, PAIR_SHARE = 0.5, 0.4
 # An untrusted test is repeated with pairs this much wider, while they fit in the local length.
+# Empirical.
 WIDENING = 8.0
-# The factor by which backtracking shortens its pairs.
+# The factor by which backtracking shortens its pairs. Empirical.
 BACKTRACK = 10.0
 # An empty test with eta = gamma proves sqrt(3) / 2 of gamma: just over half the best value.
 GU_STEP = 0.58
@@ -94,7 +95,7 @@ class Restarts(PairSearch):
 
     def close(self) -> None:
         while self.least > 0 and self.working_tol < 1:
-            gamma = self.least * (1 - LEVEL_SHARE * self.working_tol / (1 + self.working_tol))
+            gamma = self.least * (1 - GAMMA_SHARE * self.working_tol / (1 + self.working_tol))
             wanted = gamma / (1 + PAIR_SHARE * self.working_tol / (1 + self.working_tol))
             found = self.certify(gamma, wanted)
             if found is None:

@@ -7,7 +7,7 @@ them. Where a line only just misses the level set, a local descent settles wheth
 reached nearby, so an eigenvalue needs no more than one correct digit.
 
 An empty test proves something only if the eigenvalues have that digit. Two checks guard it: an
-estimate of their rounding, and a canary. A known local minimizer at about the level of the test
+estimate of their rounding, and a known answer. A local minimizer at about the level of the test
 must show as an eigenvalue, and if it does not, the spectrum is noise.
 """
 
@@ -27,19 +27,19 @@ from ..._search.newton import SEARCH_ACCURACY, reach_level, valley
 from ..._search.objective import Sample
 from ..._search.problem import Minimization
 
-# An eigenvalue nominates a line if its imaginary part is below this many local lengths.
+# An eigenvalue nominates a line if its imaginary part is below this many local lengths. Empirical.
 CONE = 0.5
-# A line whose minimum is within this factor of the level is a near miss. The objective is so
-# smooth that a line a quarter of a length away from a minimizer is still one.
+# A line whose minimum is within this factor of the level is a near miss. The objective is so smooth
+# that a line a quarter of a length away from a minimizer is still one. Empirical.
 NEAR_MISS = 1.05
-# Lines this many lengths apart are the same line, when it comes to near misses.
+# Lines this many lengths apart are the same line, when it comes to near misses. Empirical.
 SAME_LINE = 0.01
-# The error that an eigenvalue may have, in local lengths. A nearly double one has the square
-# root of the pencil's rounding, and that grows as the pairs shrink.
+# The error that an eigenvalue may have, in local lengths. A nearly double one has the square root
+# of the pencil's rounding, and that grows as the pairs shrink. Empirical.
 EIGENVALUE_ERROR = 0.05
-# A minimizer this near the level, relatively, serves as a canary.
-CANARY_RANGE = 1e-3
-LINES_AT_ONCE = 32
+# A minimizer this near the level, relatively, must show as an eigenvalue. Empirical.
+CHECK_RANGE = 1e-3
+LINES_AT_ONCE = 32  # between two looks at the time limit
 
 
 @dataclass(frozen=True)
@@ -137,13 +137,13 @@ class PairTester:
         return None
 
     def _shows(self, spectrum: PlaneSpectrum, known: Sample, gamma: float, pairs: Pairs) -> bool:
-        """Whether the canary is there, or cannot be expected."""
+        """Whether the known minimizer shows as an eigenvalue, or cannot be expected to."""
         gap = abs(known.value / gamma - 1)
         local = self.problem.model(known)
         radius = pairs.radius(known.length)
-        if max(gap, math.hypot(local.a, local.b)) > CANARY_RANGE or radius > EIGENVALUE_ERROR:
+        if max(gap, math.hypot(local.a, local.b)) > CHECK_RANGE or radius > EIGENVALUE_ERROR:
             return True
-        if known.dyy < CANARY_RANGE * known.dtt:  # on a curve of minimizers it has no one place
+        if known.dyy < CHECK_RANGE * known.dtt:  # on a curve of minimizers it has no one place
             return True
         # Along a flat valley an eigenvalue may stray far, and no harm done.
         stiffness = math.sqrt(min(max(valley(known)[2], 0.0), 1.0))

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._linalg.basics import generic_vector, norm, power_of_two
+from ..._linalg.refinement import WORST_CONDITION
 from ..._linalg.types import EPS, Array, Operator
 from ..._system.standard_form import HERMITIAN_TOLERANCE
 from .extended import SparseProduct, split
@@ -56,7 +57,7 @@ def require_invertible(E: Any) -> None:
     if E.diagonal().all() or structural_rank(E) == E.shape[0]:
         rows_scaled = _unit_rows(E)
         scaled = _unit_rows(rows_scaled.T).tocsc()
-        if _inverse_norm(sparse_lu(scaled)) * abs(scaled).sum(axis=1).max() < 0.1 / EPS:
+        if _inverse_norm(sparse_lu(scaled)) * abs(scaled).sum(axis=1).max() < WORST_CONDITION:
             return
     raise InputError(
         "singularE",
@@ -129,7 +130,7 @@ def factor_weight(W: Any) -> Weight:
     scaled = ((scaled + scaled.conj().T) / 2).tocsc()
     lu = sparse_lu(scaled, permc_spec="MMD_AT_PLUS_A", **DIAGONAL_PIVOTS)
     if not (
-        _inverse_norm(lu) < 0.1 / EPS
+        _inverse_norm(lu) < WORST_CONDITION
         and np.array_equal(lu.perm_r, lu.perm_c)
         and (lu.U.diagonal().real > 0).all()
     ):

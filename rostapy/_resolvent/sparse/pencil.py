@@ -17,7 +17,7 @@ from .extended import SparseProduct, scalar_product, split
 from .factors import Solves, diagonal, solves_of, sparse_lu
 
 # Factors with fewer entries a row than this have no dense blocks, and SuperLU's search for them
-# takes more than half of its time and memory.
+# takes more than half of its time and memory. Empirical.
 THIN_FILL = 16
 NO_BLOCKS = {"panel_size": 1, "relax": 1}
 

@@ -15,26 +15,22 @@ import numpy as np
 
 from ..._linalg.basics import generic_vector, norm
 from ..._linalg.lanczos import Triplet, curvature_from_solves, smallest_triplet
-from ..._linalg.types import EPS, Array
+from ..._linalg.types import EPS, ULPS, Array
 from ..protocol import Resolvent, Singular, exactly_singular
-from .accuracy import CheckedSolves
+from .accuracy import REFINED, CheckedSolves
 
-# Lanczos takes a start that lies in a cluster for converged. These power steps first bring out a
-# singular value that stands above the cluster.
+# If the start vector lies in a cluster of singular values, Lanczos can stop before it finds the
+# largest. These power steps first bring out a singular value that stands above the cluster.
+# Empirical.
 POWER_STEPS = 2
-# Clustered singular values make full accuracy endless. It is approached by this factor a stage,
-# and no stage is begun after this many solves.
-STAGE = 30.0
-MOST_SOLVES = 120
-FINEST = 1e-14
+# Clustered singular values make full accuracy endless. It is approached by this factor a stage, and
+# no stage is begun after this many solves. Empirical.
+STAGE, MOST_SOLVES = 30.0, 120
 # An eigenvalue whose depth is below this fraction of t is, seen from there, on the boundary.
 SHALLOW = 0.01
-# An eigenvalue counts as unstable only if it lies farther outside than a change of this many
-# units in the last place of each entry could move it.
-UNSTABLE_ULPS = 8.0
 # The user's rounding in building A is taken to be this many units in the last place, and
 # as many more as an eigenvalue is seen to lie outside, up to where that counts as instability.
-DATA_ULPS, MOST_ULPS = 2.0, 4 * UNSTABLE_ULPS
+DATA_ULPS, MOST_ULPS = 2.0, 4 * ULPS
 # Errors are estimated to first order, which says nothing once they are comparable to the value.
 FIRST_ORDER = 0.5
 # At any high peak, one step of inverse iteration points to the boundary. Later steps do so only
@@ -59,7 +55,7 @@ class SparseResolvent(Resolvent):
             guess = guess + generic_vector(operator.n)
         limit = operator.solves + MOST_SOLVES
         found = self.rough(z, guess, 1 / STAGE**2, 0.0)
-        goal = max(accuracy, FINEST, 0.0 if guess is None else self._attained)
+        goal = max(accuracy, REFINED, 0.0 if guess is None else self._attained)
         while found.sigma and found.error > goal and operator.solves < limit:
             found = smallest_triplet(operator.solve, operator.adjoint, found.u, found.error / STAGE)
         if found.sigma:

@@ -24,9 +24,8 @@ from .pencil import CallbackPencil, Pencil, SparsePencil
 # A shift is far when norm(B) / s is in this range: small, and yet well above rounding.
 FAR = (1e-3, 0.2)
 # The search for it rises by this factor a step, and stays inside the range of doubles.
-LEAP = 128.0
-SHIFTS = (1e-300, 1e307)
-SIZE_STEPS = 3
+LEAP, SHIFT_RANGE = 128.0, (1e-300, 1e307)
+SIZE_STEPS = 3  # of the power method: only the order of magnitude of norm(B) is needed
 # In discrete time a far shift must also be well outside the unit circle.
 FAR_IN_RADII = 16.0
 
@@ -90,9 +89,9 @@ class ShiftedSolves:
         """None if E and W are so ill-conditioned that rounding leaves nothing of a solve."""
         least = FAR_IN_RADII * self.geometry.origin
         guess = self.pencil.scale if isinstance(self.pencil, SparsePencil) else 1.0
-        middle, floor = math.sqrt(FAR[0] * FAR[1]), max(least, SHIFTS[0])
+        middle, floor = math.sqrt(FAR[0] * FAR[1]), max(least, SHIFT_RANGE[0])
         s, has_risen, is_noise = max(guess / middle, floor), False, False
-        while s < SHIFTS[1]:
+        while s < SHIFT_RANGE[1]:
             s = power_of_two(s)
             ratio = self._departure(s)
             if not ratio <= FAR[1]:

@@ -20,20 +20,20 @@ import numpy as np
 
 from ..._linalg.basics import norm
 from ..._linalg.graph import irreducible_blocks, steps_from
-from ..._linalg.types import EPS, Array
+from ..._linalg.types import EPS, ULPS, Array
 from ..numerical_range import is_nearly_dissipative
 from ..standard_form import StandardForm, standard_form
-from ..system import System
 from . import exact
 from .chain import chain_modes, closed_classes, markov_chain
 from .digits import rounding_caution
 from .nearby import data_rounding, modes_within_rounding, schur_rounding
 from .separation import has_eigenvalue_outside, separates
-from .verdict import ULPS, Chain, Kind, Mode, Stability
+from .verdict import Chain, Kind, Mode, Stability
 
 __all__ = ["Chain", "Kind", "Mode", "Stability", "assume_no_growth", "classify"]
 
 # Up to this order a block's exact verdict costs no more than its Schur form and the test on that.
+# Empirical.
 SMALL_BLOCK = 12
 # Beyond this order it is not asked whether rounding left an eigenvalue exactly on the boundary.
 LARGEST_EXACT = 256
@@ -190,7 +190,7 @@ def _stored_verdict(
             )
             kind = _plain_kind(part, schur_rounding(part))
         if kind is Kind.UNSTABLE:
-            return _unstable(stored, members, form)
+            return _unstable(form, members)
         if kind is None:
             doubtful.append(members)
     found = exact.exact_verdict(stored, linked, doubtful, form.geometry.is_discrete)
@@ -198,7 +198,7 @@ def _stored_verdict(
     if found is None:
         return None
     if found.block is not None:
-        return _unstable(stored, found.block, form)
+        return _unstable(form, found.block)
     if found.kind is Kind.STABLE:
         return Stability(Kind.STABLE, outermost)
     if found.kind is Kind.DEFECTIVE:
@@ -218,9 +218,9 @@ def _stored_verdict(
     return Stability(Kind.BOUNDARY, outermost, sure=False)
 
 
-def _unstable(stored: System, members: Array, form: StandardForm) -> Stability:
-    values = exact.refined_eigenvalues(stored, members)
+def _unstable(form: StandardForm, members: Array) -> Stability:
+    values = exact.refined_eigenvalues(form.system, members)
     if values is None:
-        part = standard_form(replace(stored.part(members), W=None))
+        part = standard_form(replace(form.system.part(members), W=None))
         values = part.eigenvalues * part.unit + part.shift
     return Stability(Kind.UNSTABLE, _outermost(form, (values - form.shift) / form.unit))

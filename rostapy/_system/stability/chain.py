@@ -22,8 +22,8 @@ import numpy as np
 
 from ..._linalg.basics import norm, power_of_two, shifted
 from ..._linalg.graph import irreducible_blocks, steps_from
-from ..._linalg.types import EPS, Array
-from .verdict import ULPS, Chain, Mode
+from ..._linalg.types import EPS, ULPS, Array
+from .verdict import Chain, Mode
 
 # States that are eliminated one by one between two matrix products.
 PANEL = 64

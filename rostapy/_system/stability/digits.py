@@ -13,7 +13,7 @@ from .separation import has_eigenvalue_outside
 
 # The format is judged from about this many entries.
 SAMPLE = 500
-SINGLE_DIGITS = 7
+SINGLE_DIGITS = 7  # the decimal digits of single precision
 
 
 def rounding_caution(form: StandardForm, eigenvalue: complex) -> str:

@@ -25,9 +25,9 @@ import numpy as np
 from ..._linalg.basics import norm
 from ..._linalg.graph import connected_sets, steps_from
 from ..._linalg.multiprecision import balls, fractions, rounded, working_precision
-from ..._linalg.types import EPS, Array
+from ..._linalg.types import EPS, ULPS, Array
 from ..system import System
-from .verdict import ULPS, Kind, Mode
+from .verdict import Kind, Mode
 
 # A characteristic polynomial costs about n^4 times the bits of an entry. This much is that of a
 # full real matrix of order 200, and takes a few seconds.
@@ -38,7 +38,7 @@ MOST_INVERSE_WORK = 1e7
 LARGEST_REFINED = 40
 # Routh's test is tried in ball arithmetic at these precisions before it is done in fractions.
 PRECISIONS = (128, 512, 2048, 8192, 32768)
-PRIME = 2**61 - 1
+PRIME = 2**61 - 1  # fits a machine word, and is too large to divide anything by chance
 
 
 @dataclass(frozen=True)

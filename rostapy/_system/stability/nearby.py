@@ -20,10 +20,10 @@ import numpy as np
 from ..._linalg.basics import norm, shifted
 from ..._linalg.graph import connected_sets
 from ..._linalg.schur import solve_with_pivots
-from ..._linalg.types import EPS, Array
+from ..._linalg.types import EPS, ULPS, Array
 from ..standard_form import StandardForm
 from .separation import separates
-from .verdict import ULPS, Mode
+from .verdict import Mode
 
 # An ill-conditioned eigenvalue is moved by at most this part of the gap to its neighbour. A move
 # changes K by about the square root of that part.

@@ -16,20 +16,18 @@ import math
 
 import numpy as np
 
-from ..._linalg.basics import norm
+from ..._linalg.basics import norm_bound
 from ..._linalg.lanczos import LARGEST_DENSE
+from ..._linalg.lanczos_bound import RISK
 from ..._linalg.schur import solve_shifts
-from ..._linalg.types import EPS, Array
+from ..._linalg.types import EPS, ULPS, Array
 from ..geometry import Geometry
-from .verdict import ULPS
 
 # With samples this far apart in theta, the highest has at least half of the maximum.
 PHASE_STEP = 4 * math.pi / 3
-# The probability that a random vector is too nearly orthogonal to a singular vector to show it.
-RISK = 1e-12
-# After this many solves, the bound that allows for that is within a factor of four.
-MOST_SOLVES = 10
-POINTS_AT_ONCE = 512
+# After this many solves, the bound that allows for an unlucky start is within a factor of four.
+POWER_SOLVES = 10
+POINTS_AT_ONCE = 512  # limits the memory of the solves
 
 
 def separates(T: Array, geometry: Geometry, t: float, delta: float) -> bool:
@@ -82,7 +80,7 @@ def _norms_are_below(T: Array, points: Array, limit: float) -> bool:
         return bool((np.linalg.norm(inverses / limit, axis=(1, 2)) < 1).all())
     start = np.random.default_rng(1).standard_normal(2 * n).view(complex) / math.sqrt(2 * RISK)
     X = np.repeat(start[:, None], len(points), axis=1)
-    for _ in range(MOST_SOLVES):
+    for _ in range(POWER_SOLVES):
         X = solve_shifts(T, points, X) / limit
         undecided = ~(np.linalg.norm(X, axis=0) < 1)
         if not undecided.any():
@@ -109,9 +107,7 @@ def _power_sums_grow(T: Array, geometry: Geometry, delta: float) -> bool:
 
     Traces are well conditioned even where no single eigenvalue is.
     """
-    values, n, sizes = T.diagonal(), len(T), abs(T)
-    by_sums = math.sqrt(sizes.sum(axis=0).max()) * math.sqrt(sizes.sum(axis=1).max())
-    radius = min(norm(sizes), by_sums) + delta
+    values, n, radius = T.diagonal(), len(T), norm_bound(abs(T)) + delta
     k = np.array([1, 2, 3, 4, 6, 8, 12, 16, 24])
     with np.errstate(all="ignore"):
         if geometry.is_discrete:

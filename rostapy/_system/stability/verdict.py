@@ -11,9 +11,6 @@ import numpy as np
 from ..._linalg.basics import norm
 from ..._linalg.types import Array
 
-# A computed matrix, the user's or ours, is taken to be right to this many units in the last place.
-ULPS = 8.0
-
 
 class Kind(enum.Enum):
     STABLE = enum.auto()
