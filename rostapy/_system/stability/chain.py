@@ -134,7 +134,7 @@ def _null_vectors(chain: Chain, classes: list[Array]) -> tuple[Array, Array, flo
     depth = steps_from(chain.rates.T > 0, np.append(roots, np.flatnonzero(chain.leaks)))
     depth[roots] = -1
     order = np.append(np.argsort(-depth, kind="stable")[: n - len(roots)], roots)
-    R, owners, back = rates[np.ix_(order, [*order, n])], owners[order], np.argsort(order)
+    R, owners, back = rates[np.ix_(order, np.append(order, n))], owners[order], np.argsort(order)
     with np.errstate(all="ignore"):
         X, Y, least = _eliminate(R.copy(), owners)
         if least < UNDERFLOW or np.count_nonzero(rates[:, :n]) < np.count_nonzero(chain.rates):
