@@ -1,72 +1,25 @@
-"""The strip next to eigenvalues on the boundary, where no line test can go.
-
-With spectral projectors P_j, R(z) is the sum of the P_j / (z - lambda_j) and of a stable part.
-The nearest lambda_j is at least t from z, and any other at least half its own separation, so
-
-    t norm(R(z)) <= max norm(P_j) + t (sum 2 norm(P_j) / sep_j + sup norm(R_stable)).
-"""
+"""The limit of t norm(R(z)) at eigenvalues on the boundary: the norm of a spectral projector."""
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from .._linalg.basics import nearest_gaps, norm
 from .._linalg.types import EPS
 from .._system.stability import Mode
-from .._system.standard_form import StandardForm
-from .._system.system import System
-from .bracket.lines import floor_of_line
-from .problem import BoundaryLimit, KreissProblem
+from .problem import BoundaryLimit, KreissProblem, stable_eigenvalues
 
 
 def boundary_limit(problem: KreissProblem, modes: tuple[Mode, ...]) -> BoundaryLimit:
     values = np.array([mode.eigenvalue for mode in modes])
     sizes = np.array([max(mode.projector_norm, 1.0) for mode in modes])
-    with np.errstate(divide="ignore", over="ignore"):
-        slope = float((2 * sizes / nearest_gaps(values)).sum()) + _stable_part(problem, modes)
     limit = float(sizes.max())
     tied = values[sizes >= limit * (1 - 1e-12)]
-    y = problem.geometry.locate(complex(tied[np.argmax(tied.imag)]))[1]
+    y = problem.fold(problem.geometry.locate(complex(tied[np.argmax(tied.imag)]))[1], 1e-4)
     offsets = abs(problem.geometry.coordinates(values)[0])
     error = float(max(offsets.max(), *(mode.error for mode in modes)))
-    slope = max(slope, 1 / problem.size)
     noises = np.array([mode.noise for mode in modes])
     noise = max(float((sizes * (1 + noises)).max()) / limit - 1, float(noises[sizes.argmax()]))
-    # A line gains slope * t by coming nearer, and loses error / t: no use in passing their balance.
-    reach = limit / slope
-    blur = error + EPS * float(abs(values).max())  # a point beside them is rounded too
-    least_t = max(math.sqrt(blur * reach) / 3, 100 * blur, EPS * reach, 1e-300)
-    return BoundaryLimit(limit, problem.fold(y, 1e-4), slope, noise + 4 * EPS, error, least_t)
-
-
-def _stable_part(problem: KreissProblem, modes: tuple[Mode, ...]) -> float:
-    """A bound on R(z) (I - P), which is the same for a matrix that has those modes moved inward."""
-    whole = Mode(0j, 0.0, np.hstack([m.X for m in modes]), np.vstack([m.Y for m in modes]))
-    if len(whole.Y) == len(problem.A):
-        return 0.0
-    # No farther than the slowest stable mode: a large change would swamp that in rounding.
-    geometry = problem.geometry
-    depths = np.sort(-geometry.coordinates(problem.form.eigenvalues)[0])
-    depth = min(2 * float(depths[len(whole.Y)]), 0.5)
-    if not depth > 0:  # it is lost in rounding
-        return math.inf
-    normals = [geometry.normal(geometry.locate(mode.eigenvalue)[1]) for mode in modes]
-    moves = -depth * np.repeat(normals, [len(mode.Y) for mode in modes])
-    change = (whole.X * moves) @ whole.Y
-    if problem.real and norm(change.imag) <= math.sqrt(EPS) * norm(change):
-        change = change.real
-    noise = EPS + max(mode.noise for mode in modes)
-    if not noise < 1:
-        return math.inf
-    uncertainty = EPS * abs(problem.A) + noise * depth * (abs(whole.X) @ abs(whole.Y))
-    if problem.form.uncertainty is not None:
-        uncertainty += problem.form.uncertainty
-    moved = System(problem.A + change, geometry)
-    stable = KreissProblem.of(StandardForm(moved, moved.A, uncertainty), problem.counts)
-    t, y = stable.geometry.coordinates(stable.form.eigenvalues)
-    if t.max() >= 0:
-        return math.inf
-    floor = floor_of_line(stable, 0.0, float(y[t.argmax()])).floor * stable.unit
-    return max(whole.projector_norm, 1.0) / floor if floor > 0 else math.inf
+    gap = abs(stable_eigenvalues(problem.form, modes)[:, None] - values).min(initial=problem.size)
+    return BoundaryLimit(
+        modes, limit, y, noise + 4 * EPS, error, max(float(gap), EPS * problem.size)
+    )

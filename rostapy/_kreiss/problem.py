@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .._linalg.types import Array, Counts
+from .._linalg.types import EPS, TINY, Array, Counts
 from .._resolvent.dense import dense_resolvent
-from .._resolvent.protocol import Singular
+from .._resolvent.protocol import BatchResolvent, Singular
 from .._search.objective import Objective, Quadratic, Sample
 from .._search.problem import Minimization
+from .._system.stability import Mode
 from .._system.standard_form import StandardForm
 from .bracket import chords
 
@@ -26,14 +27,26 @@ PEAK_FALL, WIDEST_PEAK = 2.0, 0.05
 
 @dataclass(frozen=True)
 class BoundaryLimit:
-    """What holds next to boundary eigenvalues: t norm(R(z)) <= limit + slope t."""
+    """What holds next to eigenvalues on the boundary, where t norm(R(z)) tends to `limit`."""
 
+    modes: tuple[Mode, ...]
     limit: float  # the largest norm of their spectral projectors
     y: float  # where on the boundary that limit is reached
-    slope: float
     noise: float  # relative error of the limit
     error: float  # how far from the boundary rounding may have put an eigenvalue
-    least_t: float  # nearer than this, that shows
+    gap: float  # from these to the nearest other computed eigenvalue
+    slope: float = math.inf  # t norm(R(z)) <= limit + slope t, where that has been worked out
+
+    @cached_property
+    def scale(self) -> float:
+        """The distance over which f may double, or a guess at that."""
+        return self.limit / self.slope if self.slope < math.inf else self.gap / self.limit
+
+    @cached_property
+    def least_t(self) -> float:
+        """Coming nearer gains t / scale and loses error / t: no use in passing their balance."""
+        blur = self.error + EPS * max(abs(mode.eigenvalue) for mode in self.modes)
+        return max(math.sqrt(blur * self.scale) / 3, 100 * blur, EPS * self.scale, TINY)
 
     @property
     def is_orthogonal(self) -> bool:
@@ -87,6 +100,7 @@ class KreissObjective(Objective):
 class KreissProblem(KreissObjective, Minimization):
     """That of a dense system, with what is known of it."""
 
+    resolvent: BatchResolvent
     form: StandardForm
     omega: float  # how far the numerical range may leave the stable region
     boundary: BoundaryLimit | None = None  # where there are eigenvalues on the boundary
@@ -101,6 +115,13 @@ class KreissProblem(KreissObjective, Minimization):
     @property
     def least_t(self) -> float:
         return self.boundary.least_t if self.boundary else 0.0
+
+    @cached_property
+    def poles(self) -> Array:
+        """The eigenvalues, as far as they are known. They guide searches, and prove nothing."""
+        modes = self.boundary.modes if self.boundary else ()
+        inner = stable_eigenvalues(self.form, modes)
+        return np.append(inner, [mode.eigenvalue for mode in modes])
 
     @cached_property
     def regular_matrix(self) -> Array:
@@ -159,3 +180,11 @@ class KreissProblem(KreissObjective, Minimization):
 
     def disc_radius(self, gamma: float, floor: float) -> float:
         return min(math.sqrt((1 - floor / gamma) / PEAK_FALL), WIDEST_PEAK)
+
+
+def stable_eigenvalues(form: StandardForm, modes: tuple[Mode, ...]) -> Array:
+    """The computed ones but for the modes. One that rounding has put outside is mirrored inward."""
+    t, y = form.geometry.coordinates(form.eigenvalues)
+    rest = np.argsort(-t, kind="stable")[sum(len(mode.Y) for mode in modes) :]
+    mirrored = form.geometry.points(-np.minimum(abs(t) + EPS * form.size, 1.0), y)
+    return np.where(t < 0, form.eigenvalues, mirrored)[rest]

@@ -23,6 +23,7 @@ from .._system.standard_form import StandardForm
 from .._system.survey import survey
 from .boundary import boundary_limit
 from .bracket.lines import floor_of_line
+from .bracket.strip import with_slope
 from .problem import BoundaryLimit, KreissProblem
 from .starts import Scan, scan
 
@@ -82,7 +83,8 @@ def kreiss_constant(form: StandardForm, method: Method, run: Run) -> Outcome:
     """K of the form's matrix, with its bounds."""
     solver = _Solver(form, method, run)
     run.attempt(solver.solve)
-    return solver.outcome()
+    outcome = solver.outcome()
+    return replace(outcome, risk=outcome.risk + solver.verdict_risk)
 
 
 class _Solver:
@@ -91,9 +93,11 @@ class _Solver:
         self.blocks: list[Block] = []  # those that may have K > 1
         self.unbounded: Outcome | None = None
         self.is_surveyed = False
+        self.verdict_risk = 0.0
 
     def solve(self) -> None:
         surveys = [each for each in map(survey, self._parts()) if each.excursion.omega > 0]
+        self.verdict_risk = sum(each.risk for each in surveys)
         if infinite := [infinite_outcome(each) for each in surveys if each.stability.is_unbounded]:
             # The surest, and then the most unstable.
             distance = self.form.geometry.locate
@@ -108,11 +112,8 @@ class _Solver:
         peak = self._peak()
         for block in sorted(self.blocks, key=lambda block: -block.peak().K):
             if block.search:
-                search, boundary = block.search, block.problem.boundary
-                tol, looser = search.tol, self.method.boundary_tol
-                if boundary:  # the looser tolerance is for the flat stretch, while that is the top
-                    tol = looser if boundary.limit * (1 + looser) > peak.K else min(tol, looser)
-                search.close_with(1 / peak.K, tol)
+                enough = self.method.boundary_tol if block.problem.boundary else 0.0
+                block.search.close_with(1 / peak.K, enough)
                 peak = max(peak, block.peak(), key=lambda each: each.K)
 
     def _parts(self) -> list[StandardForm]:
@@ -128,9 +129,8 @@ class _Solver:
         if block.excursion.is_rounding and self._is_one(block):
             return
         boundary, ceiling = self._find_boundary(block), block.stability.ceiling
-        if boundary and ceiling * (1 + boundary.noise) <= boundary.limit * (
-            1 + self.method.tol / 100
-        ):
+        near = 1 + self.method.tol / 100
+        if boundary and ceiling * (1 + boundary.noise) <= boundary.limit * near:
             return
         coarse = scan(block.problem)
         if block.excursion.start is None and not _plainly_above_one(block.problem, coarse):
@@ -160,11 +160,11 @@ class _Solver:
         if problem.omega == 0 or stability.ceiling == 1:
             upper = 1.0
         elif boundary := self._find_boundary(block):
-            upper = (
-                boundary.limit * (1 + problem.omega * boundary.slope)
-                if boundary.is_orthogonal
-                else math.inf
-            )
+            upper = math.inf
+            if boundary.is_orthogonal:
+                block.problem = with_slope(block.problem)
+                assert block.problem.boundary
+                upper = boundary.limit * (1 + problem.omega * block.problem.boundary.slope)
             upper = min(upper, stability.ceiling)
             if boundary.is_orthogonal and upper > room:
                 block.stability = assume_no_growth(problem.form, stability)
@@ -194,6 +194,11 @@ class _Solver:
         )
         assumed = dict.fromkeys(block.stability.assumes for block in self.blocks)
         outcome = replace(outcome, assumes="; ".join(filter(None, assumed)))
+        searched = [(block.peak().K, block.search) for block in self.blocks if block.search]
+        if searched:
+            top = max(searched, key=lambda pair: pair[0])[1]
+            risk = min(sum(search.risk() for _, search in searched), 1.0)
+            outcome = replace(outcome, method=top.method(), risk=risk)
         if not all(block.stability.sure for block in self.blocks):
             return replace(outcome, message=f"{outcome.message}; {UNDECIDED}")
         if outcome.status == CONVERGED and on_boundary:

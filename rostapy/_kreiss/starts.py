@@ -1,7 +1,7 @@
 """Where to start: a coarse scan of the Kreiss objective, guided by the spectrum.
 
-Nothing depends on the scan being right. A peak that it misses is found by the level-set tests,
-at the price of more of them.
+Nothing depends on the scan being right. A peak that it misses is found by the global method,
+at the price of more work.
 """
 
 from __future__ import annotations
@@ -36,9 +36,8 @@ def scan(problem: KreissProblem) -> Scan:
     t, y = geometry.coordinates(problem.form.eigenvalues)
     keep = np.argsort(-t, kind="stable")
     keep = keep[y[keep] >= 0] if problem.real else keep
-    least = (
-        problem.boundary.reach(1 / (1.01 * problem.boundary.limit)) if problem.boundary else 1e-300
-    )
+    boundary = problem.boundary
+    least = max(boundary.scale / 100, boundary.least_t) if boundary else 1e-300
     depths, y = np.maximum(-t[keep], least), y[keep]
     count = min(max(len(t) // 8, 6), 48)
     columns = _frequencies(problem, depths, y, count)
@@ -81,12 +80,16 @@ def _distances(depth: float, omega: float) -> Array:
     return np.exp(np.linspace(math.log(low), math.log(high), count))
 
 
-def start_search(search: Search, coarse: Scan, count: int) -> None:
-    """Minimize from the first `count` starts, and make sure of a value below 1."""
+def start_search(search: Search, coarse: Scan, count: int, warm_start: complex | None) -> None:
+    """Minimize from the user's start and `count` others, and make sure of a value below 1."""
     problem = search.problem
+    assert isinstance(problem, KreissProblem)
+    if warm_start is not None:
+        t, y = problem.locate(warm_start)
+        search.start_at(max(t, problem.least_t), y)
     for k, (t, y) in enumerate(coarse.starts[:count]):
         start = problem.sample(t, y, SEARCH_ACCURACY)
         if start.value < (1 if k == 0 else min(1, PROMISING_START * search.least)):
             search.descend(start, is_restart=False)
     if not search.least < 1 and coarse.below_one:
-        search.start_at(max(coarse.below_one[0], problem.span(1.0)[0]), coarse.below_one[1])
+        search.start_at(max(coarse.below_one[0], problem.least_t), coarse.below_one[1])

@@ -62,17 +62,17 @@ def _solve(release_gil: bool, tests: Sequence[LineTest]) -> list[AxisSpectrum]:
 
 
 def line_spectra(
-    tests: Sequence[LineTest], pool: Pool | None = None, executor: object = None
+    tests: Sequence[LineTest], pool: Pool | None = None
 ) -> Generator[AxisSpectrum, None, None]:
     """The spectra of the tests, in order, solved side by side where that pays."""
     pool = pool or Pool()
     work = sum((len(test.A) / 50) ** 3 for test in tests)
-    if executor is not None:
+    if pool.executor is not None:
         count = len(tests)
     else:
         workers = pool.cores if work >= LEAST_THREADED_WORK else 1
         count = min(len(tests), workers * math.ceil(work / (workers * MOST_WORK_A_JOB)))
-    threaded = executor is not None or workers > 1
+    threaded = pool.executor is not None or workers > 1
     cuts = [len(tests) * k // count for k in range(count + 1)] if tests else [0]
     jobs = [tests[cuts[k] : cuts[k + 1]] for k in range(count)]
     with contextlib.closing(pool.map(_solve, jobs, threaded)) as results:

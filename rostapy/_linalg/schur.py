@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
 
 from .basics import balancing, norm
+from .multishift import MOST_CONDITION, MultiShift
 from .types import Array
 
 # Balancing is not unitary and can do harm, so it is used only where it shrinks the norm this much.
@@ -18,12 +20,42 @@ BLOCK = 48
 
 
 @dataclass(frozen=True)
+class ShiftSolver:
+    """Solves at many shifts with A = D Q T Q^H D^-1. `d` is the diagonal of D, as a column."""
+
+    kernel: MultiShift
+    Q: Array
+    d: Array | None
+
+    def turned(self, X: Array, *, back: bool = False) -> Array:
+        """Q^H X, or Q X."""
+        X, Q = np.ascontiguousarray(X, complex), self.Q
+        if Q.dtype.kind == "c":
+            return np.asarray(Q @ X if back else (Q.T @ X.conj()).conj())
+        return np.asarray((Q if back else Q.T) @ X.view(float)).view(complex)
+
+    def solve(self, pivots: Array, X: Array, *, adjoint: bool = False) -> Array:
+        """As the kernel's, in the coordinates of A."""
+        d = 1.0 if self.d is None else self.d if adjoint else 1 / self.d
+        image = self.kernel.solve(pivots, self.turned(X * d), adjoint=adjoint)
+        return self.turned(image, back=True) / d
+
+
+@dataclass(frozen=True)
 class Schur:
     """A = right @ T @ left, T upper triangular, left the inverse of right."""
 
     T: Array
     right: Array
     scaling: Array | None  # the diagonal in right = D Q; None where right is unitary
+    real_form: tuple[Array, Array] | None = None  # T and Q of the real Schur form, for real A
+
+    @cached_property
+    def solver(self) -> ShiftSolver:
+        d = None if self.scaling is None else self.scaling[:, None]
+        if self.real_form and (kernel := MultiShift(self.real_form[0])).condition <= MOST_CONDITION:
+            return ShiftSolver(kernel, self.real_form[1], d)
+        return ShiftSolver(MultiShift(self.T), self.right if d is None else self.right / d, d)
 
     @property
     def left(self) -> Array:
@@ -37,9 +69,9 @@ def schur_form(A: Array) -> Schur:
     balanced = A * d / d[:, None]
     worthwhile = BALANCING_GAIN * norm(balanced) < norm(A)
     T, Q = scipy.linalg.schur(balanced if worthwhile else A, check_finite=False)
-    if T.dtype.kind != "c":
-        T, Q = _triangularize(T, Q)
-    return Schur(T, d[:, None] * Q, d) if worthwhile else Schur(T, Q, None)
+    real_form = None if T.dtype.kind == "c" else (T, Q)
+    T, Q = _triangularize(T, Q) if real_form else (T, Q)
+    return Schur(T, d[:, None] * Q, d, real_form) if worthwhile else Schur(T, Q, None, real_form)
 
 
 def _triangularize(T: Array, Q: Array) -> tuple[Array, Array]:
@@ -59,13 +91,8 @@ def _triangularize(T: Array, Q: Array) -> tuple[Array, Array]:
     return T, Q
 
 
-def solve_shifts(T: Array, shifts: Array, B: Array) -> Array:
-    """Column j is (shifts[j] I - T)^-1 B[:, j], for upper triangular T."""
-    return solve_with_pivots(T, 1 / (shifts - T.diagonal()[:, None]), B)
-
-
 def solve_with_pivots(T: Array, pivots: Array, B: Array) -> Array:
-    """The same, given each 1 / (shift - T[i, i]). A zero there skips equation i."""
+    """Column j is (z_j I - T)^-1 B[:, j], given each 1 / (z_j - T[i, i]). A zero skips row i."""
     X = np.array(B, dtype=complex, order="C")
     for end in range(len(T), 0, -BLOCK):
         begin = max(end - BLOCK, 0)

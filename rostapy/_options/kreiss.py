@@ -22,9 +22,11 @@ KREISS = Table(
         common.DISCRETE_TIME,
         Option(
             "method",
-            "bracket",
-            checks.one_of("bracket", "backtracking", "restarts", "trisection"),
-            "``'bracket'``, or the paper's ``'backtracking'``, ``'restarts'`` or ``'trisection'``.",
+            "auto",
+            checks.one_of("auto", "cells", "bracket", "backtracking", "restarts", "trisection"),
+            "``'auto'`` picks the cheaper of ``'cells'`` and ``'bracket'``, and turns to the other "
+            "if that cannot close the bounds. A named method runs alone. The paper's are "
+            "``'backtracking'``, ``'restarts'`` and ``'trisection'``.",
         ),
         common.TOL,
         common.BOUNDARY_TOL,
@@ -35,7 +37,12 @@ KREISS = Table(
         *common.SEARCH,
         Option("plotting", False, checks.logical, "Draw the result as ``plotKreiss`` does."),
     ),
-    common.search_info("K"),
+    {
+        **common.search_info("K"),
+        "method": "The method that gave the upper bound.",
+        "risk": "A bound on the probability that a randomized bound on a norm failed; 0 if none "
+        "was used.",
+    },
 )
 
 LEVEL_SET = Table(

@@ -9,11 +9,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from .._linalg.basics import generic_vector, norm, normalized, shifted, triangular_order
+from .._linalg.basics import (
+    adjoint_times,
+    generic_vector,
+    norm,
+    normalized,
+    shifted,
+    triangular_order,
+)
 from .._linalg.extended import GAIN, shifted_product
 from .._linalg.lanczos import (
     LARGEST_DENSE,
@@ -24,10 +32,13 @@ from .._linalg.lanczos import (
     smallest_triplet,
 )
 from .._linalg.lanczos_bound import bounded_triplet, compared_triplet
-from .._linalg.schur import solve_shifts
 from .._linalg.types import EPS, Array, Operator
 from .._system.standard_form import StandardForm
-from .protocol import SCREEN_ACCURACY, Resolvent, Singular, exactly_singular
+from .batch import Batcher
+from .by_inverse import InverseBatcher
+from .by_solves import column_norms
+from .protocol import SCREEN_ACCURACY, BatchResolvent, Singular, exactly_singular
+from .schur_columns import SchurBatcher
 
 # Power steps in a rough estimate. Where a peak is high, the gap is wide and these are plenty.
 # Empirical.
@@ -36,7 +47,7 @@ ESTIMATE_STEPS = 2
 SMALL_SLOPE = 1e-6
 
 
-class DenseResolvent(Resolvent):
+class DenseResolvent(BatchResolvent):
     """One LU factorization a point."""
 
     def __init__(self, form: StandardForm) -> None:
@@ -47,6 +58,10 @@ class DenseResolvent(Resolvent):
         self._back = np.argsort(self._order)
         is_ordered = (np.diff(self._order) > 0).all()
         self._ordered = A if is_ordered else A[np.ix_(self._order, self._order)]
+
+    @cached_property
+    def batcher(self) -> Batcher:
+        return InverseBatcher(self.form.geometry, self.A, self.form.uncertainty, self._order)
 
     def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
         """`guess` is u at a point nearby. It saves time, but may lead to a larger singular value.
@@ -149,25 +164,27 @@ class SchurResolvent(DenseResolvent):
     def __init__(self, form: StandardForm) -> None:
         super().__init__(form)
         self._schur = schur = form.schur
-        self._left = schur.left
         self._work = np.asfortranarray(-schur.T)
-        self._rounding = EPS * norm(schur.T)
+        self._rounding = (
+            EPS * norm(schur.T) if schur.scaling is None else schur.solver.kernel.rounding
+        )
 
     def _solves(self, z: complex) -> tuple[Operator, Operator]:
         """In Schur coordinates where those are unitary, and otherwise in the original ones."""
-        work, left, right = self._work, self._left, self._schur.right
+        work, solver = self._work, self._schur.solver
         np.fill_diagonal(work, z - self._schur.T.diagonal())
         if self._schur.scaling is None:
             return lambda x: blas.ztrsv(work, x), lambda x: blas.ztrsv(work, x, trans=2)
+        pivots = solver.kernel.pivots(np.array([z]))
         return (
-            lambda x: right @ blas.ztrsv(work, left @ x),
-            lambda x: (blas.ztrsv(work, (x.conj() @ right).conj(), trans=2).conj() @ left).conj(),
+            lambda x: solver.solve(pivots, x[:, None])[:, 0],
+            lambda x: solver.solve(pivots, x[:, None], adjoint=True)[:, 0],
         )
 
     def _triplet(self, z: complex, accuracy: float, guess: Array | None) -> tuple[Triplet, float]:
         """The triplet in the coordinates of `_solves`, and the rounding in its sigma."""
         if guess is not None and self._schur.scaling is None:
-            guess = self._left @ guess
+            guess = adjoint_times(self._schur.right, guess)
         with np.errstate(over="ignore", invalid="ignore"):
             triplet = _by_lanczos(*self._solves(z), len(self.A), accuracy, guess)
         return triplet, self._absolute_rounding(z, triplet)
@@ -189,27 +206,22 @@ class SchurResolvent(DenseResolvent):
         image = shifted_product(self.A, z, triplet.v) if is_rough else None
         return self._finish(triplet, curvature, rounding, image)
 
-    def floor(self, z: complex, accuracy: float) -> float:
-        triplet, rounding = self._triplet(z, accuracy, None)
-        return triplet.sigma * (1 - triplet.error) - rounding
-
     def estimates(self, points: Array) -> Array:
-        T, right = self._schur.T, self._schur.right
-        flipped = T.conj().T[::-1, ::-1].copy()
-        unitary = self._schur.scaling is None
-        X = np.repeat(generic_vector(len(T))[:, None], len(points), axis=1)
+        columns = self.batcher.at(points)
+        X = np.repeat(generic_vector(len(self.A))[:, None], len(points), axis=1)
         with np.errstate(all="ignore"):
-            for _ in range(ESTIMATE_STEPS):
-                X = solve_shifts(T, points, X if unitary else self._left @ X)
-                X = X if unitary else right @ X
-                X /= abs(X).max(axis=0)
-                X /= np.linalg.norm(X, axis=0)
-                X = X if unitary else right.conj().T @ X
-                X = solve_shifts(flipped, points.conj(), X[::-1])[::-1]
-                X = X if unitary else self._left.conj().T @ X
-                sizes = np.linalg.norm(X, axis=0)
-                X /= sizes
-            return np.asarray(np.nan_to_num(1 / sizes, posinf=np.inf))
+            for solve in (columns.solve, columns.adjoint) * ESTIMATE_STEPS:
+                X = solve(X)
+                largest = abs(X).max(axis=0)
+                X *= 1 / largest
+                sizes = column_norms(X)
+                X *= 1 / sizes
+            return np.asarray(np.nan_to_num(1 / (largest * sizes), posinf=np.inf))
+
+    @cached_property
+    def batcher(self) -> SchurBatcher:
+        form = self.form
+        return SchurBatcher(form.geometry, self._schur.solver, form.A, form.uncertainty)
 
     def screen(self, points: Array, level: float) -> Array:
         values = np.empty(len(points))
@@ -223,6 +235,6 @@ class SchurResolvent(DenseResolvent):
         return values
 
 
-def dense_resolvent(form: StandardForm) -> Resolvent:
+def dense_resolvent(form: StandardForm) -> BatchResolvent:
     """The cheapest back end for zI - A."""
     return DenseResolvent(form) if len(form.A) <= LARGEST_DENSE else SchurResolvent(form)

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._linalg.basics import generic_vector
 from .._linalg.types import Array
+from .batch import Batcher
 
 # Accuracy to which a point is compared with a level before anyone looks closer.
 SCREEN_ACCURACY = 1e-6
@@ -51,7 +52,9 @@ class Resolvent(Protocol):
         """Rough values of sigma at many points, never too small, to choose starts by."""
         return self.screen(points, 0.0)
 
-    def floor(self, z: complex, accuracy: float) -> float:
-        """sigma alone, less its error."""
-        found = self.singular(z, accuracy)
-        return found.sigma * (1 - found.noise)
+
+class BatchResolvent(Resolvent, Protocol):
+    """A back end that can also bound the norm from above, at many points at once."""
+
+    @property
+    def batcher(self) -> Batcher: ...

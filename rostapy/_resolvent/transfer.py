@@ -19,7 +19,6 @@ from scipy.linalg import lapack
 
 from .._linalg.basics import across, adjoint_times, generic_vector, norm, shifted
 from .._linalg.lanczos import Triplet, conjugate_gradients, smallest_triplet
-from .._linalg.schur import solve_shifts
 from .._linalg.types import EPS, Array
 from .._system.standard_form import StandardForm
 from .protocol import SCREEN_ACCURACY, Resolvent, Singular, exactly_singular
@@ -48,11 +47,12 @@ class TransferResolvent(Resolvent):
         return np.array([each.triplet(SCREEN_ACCURACY, None, level).sigma for each in transfers])
 
     def estimates(self, points: Array) -> Array:
-        schur = self.form.schur
-        source = schur.left @ (self.B @ generic_vector(self.B.shape[1]))
+        solver = self.form.schur.solver
+        source = self.B @ generic_vector(self.B.shape[1])
         with np.errstate(all="ignore"):
-            states = solve_shifts(schur.T, points, np.repeat(source[:, None], len(points), axis=1))
-            gains = np.linalg.norm(self.C @ schur.right @ states, axis=0)
+            sources = np.repeat(source[:, None], len(points), axis=1)
+            states = solver.solve(solver.kernel.pivots(points), sources)
+            gains = np.linalg.norm(self.C @ states, axis=0)
             return np.asarray(np.nan_to_num(1 / gains, posinf=np.inf))
 
 

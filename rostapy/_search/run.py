@@ -6,7 +6,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from .._linalg.types import Counts
 from .._parallel.pool import Pool
@@ -48,6 +47,8 @@ class Outcome:
     certified: bool
     assumes: str = ""  # the nearby matrix for which the bounds hold, if not the stored one
     warns: bool = False  # whether the message deserves a warning even though it is certified
+    method: str = ""  # the one that gave the bound, if the options leave that open
+    risk: float = 0.0  # the probability that a randomized bound failed
 
 
 @dataclass
@@ -68,10 +69,6 @@ class Run:
     level_set_tests: int = 0
     stopped: str = ""  # why the budget ended the search, if it did
     _began: float = field(default_factory=time.monotonic)
-
-    @property
-    def executor(self) -> Any:
-        return self.workers.executor
 
     def check_time(self) -> None:
         if time.monotonic() - self._began > self.max_time:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 
+from .._linalg.lanczos_bound import RISK
 from .newton import SEARCH_ACCURACY, minimize
 from .objective import Sample
 from .problem import Minimization
@@ -27,8 +28,23 @@ class Search(ABC):
         self.least = math.inf  # the lowest value met, here or in a rival problem
 
     @abstractmethod
-    def close(self) -> None:
-        """Work until `floor` is within the tolerance of `least`, or cannot be raised."""
+    def close(self, enough: float = 0.0) -> None:
+        """Work until `floor` is within the tolerance of `least`, or cannot be raised.
+
+        If `enough` is a looser tolerance, a search may stop at that where going on is dear.
+        """
+
+    @abstractmethod
+    def method(self) -> str:
+        """The name of the method that gave `floor`."""
+
+    def risk(self) -> float:
+        """A bound on the probability that `floor` rests on a randomized test that failed."""
+        return (
+            0.0
+            if self.problem.resolvent.finds_least
+            else RISK * self.problem.counts.singular_values
+        )
 
     @abstractmethod
     def floor(self) -> float:
@@ -53,10 +69,16 @@ class Search(ABC):
         self.run.record_point("minimizer", outcome, self.problem, found)
         return found
 
-    def close_with(self, least: float, tol: float) -> None:
-        """`close` to this tolerance, given a value that another search has already reached."""
-        self.least, self.tol = min(self.least, least), tol
-        self.close()
+    def close_with(self, least: float, enough: float) -> None:
+        """`close`, given a value that another problem has already reached."""
+        self.least = min(self.least, least)
+        self.close(enough)
+
+    def adopt(self, other: Search) -> None:
+        """Take over what another search of the same problem has found."""
+        self.least = min(self.least, other.least)
+        if other.best:
+            self.offer(other.best)
 
     def offer(self, sample: Sample) -> None:
         self.least = min(self.least, sample.value)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from .._linalg.lanczos import LARGEST_DENSE
+from .._linalg.lanczos_bound import RISK
 from .numerical_range import Excursion, first_look
 from .stability import Kind, Stability, classify
 from .standard_form import StandardForm
@@ -16,6 +18,12 @@ class Survey:
     form: StandardForm
     excursion: Excursion
     stability: Stability
+
+    @property
+    def risk(self) -> float:
+        """The probability that the verdict is wrong. It tests a few lines with a random vector."""
+        is_random = len(self.form.A) > LARGEST_DENSE and not self.stability.chain
+        return 4 * RISK * is_random
 
 
 def survey(form: StandardForm) -> Survey:

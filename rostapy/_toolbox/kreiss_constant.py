@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import functools
+from dataclasses import replace
 from typing import Any, Literal, overload
 
 from .._errors import public
-from .._kreiss.bracket.kreiss import begin_bracket
+from .._kreiss.auto import CELLS_FROM_ORDER
+from .._kreiss.methods import begin
 from .._kreiss.pairs.kreiss import begin_pairs
 from .._kreiss.solver import Method, kreiss_constant
 from .._options import KREISS, resolve
@@ -115,22 +117,25 @@ def solve(
     method = _method(settings, len(form.matrix))
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         outcome = kreiss_constant(form, method, run)
+    if settings.method == "auto" and not outcome.method:  # no search was needed
+        is_large = len(form.matrix) >= CELLS_FROM_ORDER
+        outcome = replace(outcome, method="cells" if is_large else "bracket")
     if outcome.status == UNSTABLE:
         warn_of_other_domain(form, outcome.z)
     return float(outcome.value), complex(outcome.z), report(KREISS, settings, run, outcome)
 
 
 def _method(settings: Struct, order: int) -> Method:
-    shared = {"tol": settings.tol, "warm_start": settings.warm_start}
-    if settings.method == "bracket":
-        begin: Any = functools.partial(begin_bracket, **shared)
+    shared = {name: settings[name] for name in ("method", "tol", "warm_start")}
+    splits = settings.method in ("auto", "cells", "bracket")
+    if splits:
+        start: Any = functools.partial(begin, **shared)
     else:
         require_affordable(order, settings)
-        begin = functools.partial(
+        start = functools.partial(
             begin_pairs,
-            method=settings.method,
             solver=settings.eig_solver,
             angle=pair_angle(settings, is_fixed=settings.method == "backtracking"),
             **shared,
         )
-    return Method(begin, settings.method == "bracket", settings.tol, settings.boundary_tol)
+    return Method(start, splits, settings.tol, settings.boundary_tol)

@@ -26,6 +26,9 @@ from .kreiss_constant import solve, solve_and_draw
 from .recorded_warnings import recorded_warnings
 from .system import checked_system
 
+# Lines this loose already pass next to every peak that is as high as the best.
+SURVEY = {"method": "bracket", "tol": 1e-3}
+
 
 @overload
 def kreissConstantDerivatives(
@@ -114,10 +117,10 @@ kreissConstantDerivativesOptions = companion_of(DERIVATIVES)
 
 def _lines(form: StandardForm, settings: Struct, info: Struct) -> list[tuple[complex, float]]:
     """The points that a bracket search visits; after any other method, one is run to get them."""
-    if settings.method != "bracket":
+    if info.method != "bracket":
         survey = {name: settings[name] for name in ("discrete_time", "max_time", "workers")}
         with recorded_warnings():
-            info = solve(form, resolve(DERIVATIVES, survey, {}))[2]
+            info = solve(form, resolve(DERIVATIVES, survey, SURVEY))[2]
     return [(event.z, event.value) for event in info.history]
 
 

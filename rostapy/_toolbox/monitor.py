@@ -44,7 +44,7 @@ def progress_bar(stack: contextlib.ExitStack, settings: Struct, **style: Any) ->
 def monitored(settings: Struct, *, catches_interrupt: bool) -> Iterator[Run]:
     """A run with the budget, the workers and the display that the function has options for."""
     with contextlib.ExitStack() as stack:
-        bar = progress_bar(stack, settings, unit="test", delay=BAR_DELAY, leave=False)
+        bar = progress_bar(stack, settings, unit="step", delay=BAR_DELAY, leave=False)
         stack.enter_context(single_blas_thread)
         yield Run(
             maxit=settings.maxit,
@@ -68,7 +68,8 @@ def report(table: Table, settings: Struct, run: Run, outcome: Outcome, **own: An
         halt_status=outcome.status,
         message=outcome.message,
         assumes=outcome.assumes,
-        method=settings.get("method"),
+        method=outcome.method or settings.get("method"),
+        risk=outcome.risk,
         iters=run.iters,
         restarts=run.restarts,
         level_set_tests=run.level_set_tests,

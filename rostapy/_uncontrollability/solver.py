@@ -57,7 +57,7 @@ class _BracketThenPairs(Bracket):
     def most_estimates(self) -> int:
         return MOST_LINES + MORE_AN_ORDER * len(self.problem.A)
 
-    def close(self) -> None:
+    def close(self, enough: float = 0.0) -> None:
         with contextlib.suppress(PlanTooLong):
             return super().close()
         tester = PairTester(self.problem, self.solver, self.run.check_time)

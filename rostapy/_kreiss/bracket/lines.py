@@ -20,7 +20,6 @@ from ..._linalg.types import Array
 from ..._search.newton import FLAT, minimize_on_line
 from ..._search.objective import Sample
 from ..._search.problem import Problem
-from .notch import Notch
 
 
 @dataclass
@@ -36,7 +35,6 @@ class Line:
     level: float
     floor: float
     claim: float
-    notch: Notch | None = None
     verified: bool = False
 
     @property
@@ -45,9 +43,6 @@ class Line:
         return (1 - self.level / self.low.sigma) / 10
 
     def test(self, problem: Problem) -> LineTest:
-        if self.notch:
-            system = self.notch.system(self.t, self.level)
-            return LineTest(problem.geometry, system[0], self.t, *system[1:], self.low.y)
         return LineTest.of(problem, self.t, self.level, self.low.y)
 
 

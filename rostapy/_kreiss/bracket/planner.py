@@ -10,7 +10,6 @@ from __future__ import annotations
 import bisect
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from ..._search.newton import minimize_on_line, valley
 from ..._search.objective import Sample
 from ..._search.problem import Minimization
 from .lines import Line, dip_width, line_noise
-from .notch import Notch
 
 # How the tolerance is spent. A level sits LEVEL_SHARE below its estimate, the chords may sag to
 # GOAL_SHARE below the best value, and the rest is left for rounding. Empirical.
@@ -26,8 +24,6 @@ LEVEL_SHARE, GOAL_SHARE = 0.05, 0.85
 # A line well above the best value gives up this part of its excess: its estimate may be rough.
 # Empirical.
 EXCESS_SHARE = 0.02
-# The same for a line seen through a notch, whose estimate is a model; and its least share of tol.
-NOTCH_SPARE, NOTCH_SHARE = 0.15, 0.25
 # Another dip is followed when its hint is within this factor of the line's lowest point. Empirical.
 RIVAL_DIP = 1.2
 # Lines whose objective is this near the best are too near it for another dip to take over.
@@ -58,10 +54,9 @@ class Planner:
         least: float,
         tol: float,
         hints: list[tuple[float, float]],
-        notch: Notch | None,
         tick: Callable[[], None],
     ) -> None:
-        self.problem, self.least, self.tol, self.notch, self.tick = problem, least, tol, notch, tick
+        self.problem, self.least, self.tol, self.tick = problem, least, tol, tick
         self.goal = least / (1 + GOAL_SHARE * tol)
         self.span = problem.span(self.goal)
         self.hints = sorted(hints)
@@ -83,22 +78,15 @@ class Planner:
         low = self._refined(low)
         if low.value < self.least * (1 - LEVEL_SHARE * self.tol):
             raise FoundLower(low)
-        t, notch = low.t, self.notch
+        t = low.t
         lowest_claim = self.problem.weight(t) * self.least / (1 + 4 * LEVEL_SHARE * self.tol)
-        if notch and t > 0:
-            seen, noise = notch.estimate(low)
-            excess = low.value / self.least - 1
-            level = seen * (1 - max(NOTCH_SHARE * self.tol, NOTCH_SPARE * excess / (1 + excess)))
-            floor = level * (1 - noise)
-            if floor >= t * self.least * (1 + excess / 2 - 2 * NOTCH_SHARE * self.tol):
-                return Line(t, low, level, floor, floor, notch)
         level = low.sigma * (1 - self._slack(t, low.sigma))
         floor = level * (1 - line_noise(self.problem, low))
         return Line(t, low, level, floor, max(floor, min(level, lowest_claim)))
 
     def closes(self, left: Line | None, right: Line | None) -> bool:
         """Whether the gap is closed; None is the end of the domain."""
-        return strip_bound(self.problem, left, right, self.goal, planned=True) >= self.goal
+        return strip_bound(self.problem, left, right, planned=True) >= self.goal
 
     def fill(self, left: Line | None, right: Line | None) -> list[Line]:
         """New lines, in order, that close the gap as far as it can be closed."""
@@ -121,7 +109,7 @@ class Planner:
 
     def relax(self, left: Line | None, line: Line, right: Line | None) -> Line:
         """The line with as low a level as its neighbours allow: that is likelier to hold."""
-        if line.verified or line.notch or line.low.value < self.least * (1 + NEAR_BEST):
+        if line.verified or line.low.value < self.least * (1 + NEAR_BEST):
             return line
         for factor in (0.1, 0.4, 0.7, 0.9):
             floor = factor * line.floor
@@ -189,17 +177,11 @@ class Planner:
         """Whether a step from `here` closes, going by the model of d at `guide`."""
         problem, low = self.problem, guide.low
         _, slope, curvature = valley(low)
-        notch = guide.notch if guide.notch is here.notch else None
 
         def closes(step: float) -> bool:
             t = here.t + sign * step
             lowest = self.least * problem.weight(t)
             sigma = max(problem.extrapolate(low, slope, curvature, t), lowest)
-            if notch:
-                claim = (
-                    sigma - 1.5 * NOTCH_SPARE * (sigma - lowest) - NOTCH_SHARE * self.tol * lowest
-                )
-                return self._joins(here, replace(here, t=t, claim=claim), sign > 0)
             claim = sigma * (1 - self._slack(t, sigma))
             if sign > 0:
                 return problem.chord(here.t, here.claim, t, claim) >= self.goal
@@ -227,12 +209,9 @@ def _longest_step(closes: Callable[[float], bool], guess: float, longest: float)
 
 
 def strip_bound(
-    problem: Minimization, left: Line | None, right: Line | None, goal: float, *, planned: bool
+    problem: Minimization, left: Line | None, right: Line | None, *, planned: bool
 ) -> float:
-    """A lower bound on the objective between two lines; no effort goes into passing `goal`."""
+    """A lower bound on the objective between two lines."""
     a, floor_a = (left.t, left.claim if planned else left.floor) if left else (-math.inf, 0.0)
     b, floor_b = (right.t, right.claim if planned else right.floor) if right else (math.inf, 0.0)
-    bound = problem.chord(a, floor_a, b, floor_b)
-    if bound < goal and left and right and left.notch and left.notch is right.notch:
-        return max(bound, left.notch.chord(a, floor_a, b, floor_b, goal))
-    return bound
+    return problem.chord(a, floor_a, b, floor_b)

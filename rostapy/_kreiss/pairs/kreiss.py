@@ -61,7 +61,7 @@ def begin_pairs(
     for start in given:
         search.start_at(*start)
     if not search.least < 1:  # from a start above 1 the descent may only lead to infinity
-        start_search(search, coarse, 1)
+        start_search(search, coarse, 1, None)
     if search.best is None:
         search.offer(problem.sample(*coarse.starts[0], SEARCH_ACCURACY))
     return search

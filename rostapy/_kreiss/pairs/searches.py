@@ -35,6 +35,9 @@ class PairSearch(Search):
         self.tester, self.angle = tester, angle
         self._floor = 0.0
 
+    def method(self) -> str:
+        return next(name for name, kind in SEARCHES.items() if kind is type(self))
+
     def floor(self) -> float:
         return self._floor
 
@@ -93,7 +96,7 @@ class PairSearch(Search):
 class Restarts(PairSearch):
     """Optimization with restarts: one test just below each local minimum."""
 
-    def close(self) -> None:
+    def close(self, enough: float = 0.0) -> None:
         while self.least > 0 and self.working_tol < 1:
             gamma = self.least * (1 - GAMMA_SHARE * self.working_tol / (1 + self.working_tol))
             wanted = gamma / (1 + PAIR_SHARE * self.working_tol / (1 + self.working_tol))
@@ -139,7 +142,7 @@ class Trisection(PairSearch):
     points, but it proves nothing: `floor` stays where it was.
     """
 
-    def close(self) -> None:
+    def close(self, enough: float = 0.0) -> None:
         low = 0.0
         while self.least > (1 + 0.9 * self.working_tol) * low and self.working_tol < 1:
             third = (self.least - low) / 3
@@ -154,7 +157,7 @@ class Trisection(PairSearch):
 class Halving(PairSearch):
     """Gu's method: about halve gamma, with eta equal to it, until a test finds nothing."""
 
-    def close(self) -> None:
+    def close(self, enough: float = 0.0) -> None:
         while self.least > 0 and self.working_tol < 1:
             gamma = GU_STEP * self.least
             found = self.bound_or_find(gamma, gamma / 2)

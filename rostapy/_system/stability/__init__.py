@@ -77,10 +77,10 @@ def _outermost(form: StandardForm, values: Array) -> complex:
 
 def _plain_kind(form: StandardForm, delta: float) -> Kind | None:
     """The kind that all matrices within `delta` of the Schur form share, if they do."""
-    T, geometry = form.schur.T, form.geometry
+    schur, geometry = form.schur, form.geometry
     if geometry.coordinates(form.eigenvalues)[0].max() < 0:
-        return Kind.STABLE if separates(T, geometry, 0.0, delta) else None
-    return Kind.UNSTABLE if has_eigenvalue_outside(T, geometry, delta) else None
+        return Kind.STABLE if separates(schur, geometry, 0.0, delta) else None
+    return Kind.UNSTABLE if has_eigenvalue_outside(schur, geometry, delta) else None
 
 
 def _chain_verdict(form: StandardForm, chain: Chain, classes: list[Array]) -> Stability:

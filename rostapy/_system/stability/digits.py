@@ -33,7 +33,7 @@ def rounding_caution(form: StandardForm, eigenvalue: complex) -> str:
         with np.errstate(all="ignore"):
             reach = groups_of(form, copies, sizes)[0].error
         delta = schur_rounding(form, sizes)
-        if distance <= reach and has_eigenvalue_outside(form.schur.T, form.geometry, delta):
+        if distance <= reach and has_eigenvalue_outside(form.schur, form.geometry, delta):
             return ""
     if distance > reach:
         precision, reach = "double precision", schur_rounding(form)

@@ -92,7 +92,7 @@ def modes_within_rounding(form: StandardForm, allowance: Array) -> list[Mode] | 
             depth = -float(t[~is_moved].max())
             reach = max([0.0, *(max(group.error, delta) for group, _ in moved)])
             line = -math.sqrt(reach) * math.sqrt(max(depth, 0.0))
-            if not (depth > reach and separates(form.schur.T, geometry, line, delta)):
+            if not (depth > reach and separates(form.schur, geometry, line, delta)):
                 return None
         return _with_noise(form, moved) if moved else []
 

@@ -19,7 +19,7 @@ import numpy as np
 from ..._linalg.basics import norm_bound
 from ..._linalg.lanczos import LARGEST_DENSE
 from ..._linalg.lanczos_bound import RISK
-from ..._linalg.schur import solve_shifts
+from ..._linalg.schur import Schur
 from ..._linalg.types import EPS, ULPS, Array
 from ..geometry import Geometry
 
@@ -30,15 +30,21 @@ POWER_SOLVES = 10
 POINTS_AT_ONCE = 512  # limits the memory of the solves
 
 
-def separates(T: Array, geometry: Geometry, t: float, delta: float) -> bool:
-    """Whether no matrix within `delta` of the triangular T has an eigenvalue on line t."""
+def separates(schur: Schur, geometry: Geometry, t: float, delta: float) -> bool:
+    """Whether no matrix within `delta` of the Schur form has an eigenvalue on line t."""
+    T = schur.T
     depths = abs(geometry.coordinates(T.diagonal())[0] - t)
     if not depths.min() > 2 * delta:
         return False
-    points = geometry.points(t, sample_places(T.diagonal(), geometry, t))
+    y = sample_places(T.diagonal(), geometry, t)
+    if schur.real_form:  # the resolvent's norm is even in y
+        y = y[max(np.searchsorted(y, 0) - 1, 0) :]
+    points = geometry.points(t, y)
+    if len(T) > LARGEST_DENSE:
+        delta += schur.solver.kernel.rounding
     parts = np.array_split(points, len(points) // POINTS_AT_ONCE + 1)
     with np.errstate(all="ignore"):
-        return all(_norms_are_below(T, part, 1 / (2 * delta)) for part in parts)
+        return all(_norms_are_below(schur, part, 1 / (2 * delta)) for part in parts)
 
 
 def sample_places(eigenvalues: Array, geometry: Geometry, t: float) -> Array:
@@ -72,25 +78,27 @@ def sample_places(eigenvalues: Array, geometry: Geometry, t: float) -> Array:
         theta = np.insert(theta, wide + 1, phases(middles[wide]))
 
 
-def _norms_are_below(T: Array, points: Array, limit: float) -> bool:
+def _norms_are_below(schur: Schur, points: Array, limit: float) -> bool:
     """k steps of the power method magnify a Gaussian vector by at least sqrt(RISK) norm(R)^k."""
-    n = len(T)
+    T, n = schur.T, len(schur.T)
     if n <= LARGEST_DENSE:
         inverses = np.linalg.inv(points[:, None, None] * np.eye(n) - T)
         return bool((np.linalg.norm(inverses / limit, axis=(1, 2)) < 1).all())
     start = np.random.default_rng(1).standard_normal(2 * n).view(complex) / math.sqrt(2 * RISK)
-    X = np.repeat(start[:, None], len(points), axis=1)
-    for _ in range(POWER_SOLVES):
-        X = solve_shifts(T, points, X) / limit
+    kernel = schur.solver.kernel
+    X, pivots = np.repeat(start[:, None], len(points), axis=1), kernel.pivots(points)
+    for step in range(POWER_SOLVES):
+        X = kernel.solve(pivots, X, adjoint=step % 2 == 1) / limit
         undecided = ~(np.linalg.norm(X, axis=0) < 1)
         if not undecided.any():
             return True
-        T, points, X = T.conj().T[::-1, ::-1].copy(), points[undecided].conj(), X[::-1, undecided]
+        X, pivots = X[:, undecided], pivots[:, undecided]
     return False
 
 
-def has_eigenvalue_outside(T: Array, geometry: Geometry, delta: float) -> bool:
-    """Whether every matrix within `delta` of the triangular T is unstable."""
+def has_eigenvalue_outside(schur: Schur, geometry: Geometry, delta: float) -> bool:
+    """Whether every matrix within `delta` of the Schur form is unstable."""
+    T = schur.T
     t = np.unique(geometry.coordinates(T.diagonal())[0].clip(min=0))[::-1]
     if not t[0] > 2 * delta:
         return False
@@ -98,7 +106,7 @@ def has_eigenvalue_outside(T: Array, geometry: Geometry, delta: float) -> bool:
     widest = int(np.argmax(ends[:-1] - ends[1:]))
     lines = dict.fromkeys(float(ends[k] + ends[k + 1]) / 2 for k in (0, widest))
     return _power_sums_grow(T, geometry, delta) or any(
-        separates(T, geometry, line, delta) for line in lines
+        separates(schur, geometry, line, delta) for line in lines
     )
 
 

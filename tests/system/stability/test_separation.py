@@ -6,6 +6,7 @@ import scipy.linalg
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rostapy._linalg.schur import Schur
 from rostapy._system.geometry import geometry_of
 from rostapy._system.stability.separation import sample_places, separates
 from tests.random_systems import QUICK, SEEDS, gaussian, point
@@ -41,10 +42,10 @@ def test_the_samples_see_half_of_the_maximum(seed, n, discrete):
 def test_a_line_separates_until_the_perturbation_can_reach_it(n, discrete):
     T = triangular(n, n, discrete)
     distance = 1 / highest(T, fine_grid(T, discrete), discrete)
-    assert separates(T, geometry_of(discrete), 0.0, distance / 100)
-    assert not separates(T, geometry_of(discrete), 0.0, distance)
+    assert separates(Schur(T, np.eye(len(T)), None), geometry_of(discrete), 0.0, distance / 100)
+    assert not separates(Schur(T, np.eye(len(T)), None), geometry_of(discrete), 0.0, distance)
 
 
 def test_eigenvalues_far_from_the_line_do_not_make_a_nonnormal_matrix_safe():
     T = scipy.linalg.toeplitz(-np.eye(40)[0], [-1, 3, *[0] * 38]).astype(complex)
-    assert not separates(T, geometry_of(False), 0.0, 1e-15)
+    assert not separates(Schur(T, np.eye(len(T)), None), geometry_of(False), 0.0, 1e-15)

@@ -1,0 +1,98 @@
+"""The default method: the cheaper of cells and lines first, and then the other if that fails.
+
+Each has a weakness that the other lacks. Cells pile up along a curve of maximizers, which a line
+follows at no cost if the curve runs parallel to the boundary. Lines pile up where the objective is
+flat in t, as it is beside an eigenvalue near the boundary.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from .._search.newton import valley
+from .._search.run import Run
+from .._search.search import Search
+from .bracket.kreiss import KreissBracket
+from .cells.search import CellSearch
+from .problem import KreissProblem
+
+# Empirical: from this order on, cells are the cheaper method at an ordinary peak.
+CELLS_FROM_ORDER = 40
+# Empirical: a peak with less curvature than this, in local units, is flat in that direction.
+FLAT_PEAK = 0.02
+# Empirical: at a small order, lines get this many estimates before cells are tried.
+FIRST_ESTIMATES = 400
+# Empirical: the evaluations allowed to cells, as a constant and as a number over the order squared.
+# That is a few seconds at a small order, and ten eigenproblems' time or more at a large one.
+CELL_BUDGET, SMALL_ORDER_BUDGET = 2e4, 2e7
+# Empirical: the share of that budget for more digits than `boundary_tol` asks.
+SHARE_FOR_DIGITS = 0.1
+
+
+def prefers_cells(problem: KreissProblem) -> bool:
+    return bool(problem.boundary) or len(problem.A) >= CELLS_FROM_ORDER
+
+
+class AutoSearch(Search):
+    """`hints` are those of `Bracket`."""
+
+    problem: KreissProblem
+
+    def __init__(
+        self, problem: KreissProblem, run: Run, tol: float, hints: list[tuple[float, float]]
+    ) -> None:
+        super().__init__(problem, run, tol)
+        self._hints = hints
+        self._searches: list[Search] = []
+
+    def floor(self) -> float:
+        return max((search.floor() for search in self._searches), default=0.0)
+
+    def risk(self) -> float:
+        return sum(search.risk() for search in self._searches)
+
+    def method(self) -> str:
+        if not self._searches:
+            return "cells" if prefers_cells(self.problem) else "bracket"
+        return max(self._searches, key=lambda search: search.floor()).method()
+
+    def close(self, enough: float = 0.0) -> None:
+        along_t, along_y = self._curvatures()
+        is_ring = along_y < FLAT_PEAK * min(along_t, 1.0)
+        if is_ring or not (prefers_cells(self.problem) or along_t < FLAT_PEAK):
+            lines = self._bracket(enough)
+            if self._finishes(lines, lambda: lines.close_within(FIRST_ESTIMATES), enough):
+                return
+        cells = CellSearch(self.problem, self.run, self.tol)
+        budget = CELL_BUDGET + SMALL_ORDER_BUDGET / (len(self.problem.A) ** 2 + 16)
+        if self._finishes(cells, lambda: cells.close_within(SHARE_FOR_DIGITS * budget), enough):
+            return
+        if self._finishes(cells, lambda: cells.close_within(budget), enough):
+            return
+        lines = self._bracket(enough)
+        self._finishes(lines, lines.close, enough)
+
+    def _curvatures(self) -> tuple[float, float]:
+        """Those of the best peak along t and along its line; infinite where there is none."""
+        best = self.best
+        if best is None or not 0 < best.value <= min(self.least, 1.0) or self.problem.boundary:
+            return math.inf, math.inf
+        return valley(best)[2], best.dyy - best.dy**2
+
+    def _bracket(self, enough: float) -> KreissBracket:
+        earlier = (each for each in self._searches if isinstance(each, KreissBracket))
+        tol = max(self.tol, enough)
+        return next(earlier, None) or KreissBracket(self.problem, self.run, tol, self._hints)
+
+    def _finishes(self, search: Search, work: Callable[[], None], enough: float) -> bool:
+        """Let a search work from the best point so far, and say whether the bound is now closed."""
+        if search not in self._searches:
+            self._searches.append(search)
+        search.adopt(self)
+        try:
+            work()
+        finally:
+            self.adopt(search)
+        tol = max(self.working_tol, enough)
+        return self.floor() * (1 + tol) >= min(self.least, 1.0) or tol >= 1
