@@ -16,6 +16,8 @@ from .by_solves import SolveBatch, column_norms
 
 # Each step of refinement gains as many digits as the first solve had, which are at least two.
 MOST_SCHUR_CORRECTIONS = 6
+# Refinement ends at a correction this small, beside the solution.
+LAST_CORRECTION = 1e-8
 # Empirical: a batch has this many points at least, and more while its vectors fit in the cache.
 BATCH_COLUMNS, COLUMN_ENTRIES = 128, 2**15
 # At about this order a point costs as much in a batch as in the small model of a peak.
@@ -112,7 +114,7 @@ class RefinedColumns:
             correction = source.solver.solve(pivots, residual, adjoint=adjoint)
             image += correction
             # What is left is the error of the first solve times this last change.
-            if (column_norms(correction) <= GAIN * column_norms(image)).all():
+            if (column_norms(correction) <= LAST_CORRECTION * column_norms(image)).all():
                 return image
         return image * np.nan
 
@@ -123,7 +125,9 @@ class RefinedColumns:
         return RefinedColumns(self.rough.take(chosen))
 
     def rounding(self, U: Array, V: Array) -> Array:
-        return GAIN * self.rough.own_rounding(U, V) + self.rough.source.inherited(U, V)
+        source, sizes = self.rough.source, abs(V)
+        residual = GAIN * EPS * (abs(U) * (abs(source.A) @ sizes + abs(self.rough.z) * sizes)).sum(0)
+        return residual + LAST_CORRECTION * self.rough.own_rounding(U, V) + source.inherited(U, V)
 
     def coordinates(self, X: Array) -> Array:
         return np.asarray(X, complex)

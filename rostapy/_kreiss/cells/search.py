@@ -199,12 +199,13 @@ class CellSearch(Search):
             self.run.check_time()
             cells, is_sure_to_fail = self._by_model(self._outside_rings(cells))
             # norm(R) is at least the reciprocal of the distance to the spectrum.
-            is_coarse = cells.limits < 1
+            is_coarse = (cells.limits < 1) | (cells.table[0] == 0)
             if is_coarse.any():
                 coarse = cells[is_coarse]
                 distances = self._nearest(coarse)[1]
                 is_taylor = (coarse.table[0] == 0) & (coarse.radius < TAYLOR_REACH * distances)
-                is_sure_to_fail[is_coarse] |= (coarse.limits * distances < coarse.t) & ~is_taylor
+                is_near = coarse.limits * distances < coarse.t
+                is_sure_to_fail[is_coarse] = (is_sure_to_fail[is_coarse] | is_near) & ~is_taylor
             is_sure_to_fail &= ~cells.is_unresolved & (self._moved(cells.t) < 1)
             if is_sure_to_fail.sum() > CELLS_AT_ONCE:
                 is_sure_to_fail[:] = False
