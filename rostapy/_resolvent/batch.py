@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from .._linalg.types import Array
 
@@ -63,15 +63,20 @@ class Batcher(Protocol):
     def size(self) -> int:
         """The points in a batch that is efficient and still short."""
 
-    @property
-    def model_cost(self) -> float:
-        """The cost of a point of a small projected problem, over that of a point of a batch."""
-
     def batch(self, t: Array, y: Array, margins: Array, seed: int) -> Batch:
         """A relative rounding error well below a point's margin need not be estimated closely."""
 
-    def columns(self, z: complex, u: Array, v: Array, noise: float) -> Columns | None:
+
+@runtime_checkable
+class SolveBatcher(Batcher, Protocol):
+    """A source whose points are dear enough for a small model of the peak to pay."""
+
+    @property
+    def model_cost(self) -> float:
+        """The cost of a point of that model, over that of a point of a batch."""
+
+    def columns(self, z: complex, u: Array, v: Array, noise: float) -> Columns:
         """Solves at one point, whose error in sigma is below `noise` if that can be had.
 
-        u and v are its singular vectors. None where batches are so cheap that no model would pay.
+        u and v are its singular vectors.
         """

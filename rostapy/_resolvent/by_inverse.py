@@ -95,7 +95,6 @@ class InverseBatcher:
     A: Array
     uncertainty: Array | None
     order: Array
-    model_cost: float = 1.0
 
     @property
     def size(self) -> int:
@@ -121,9 +120,6 @@ class InverseBatcher:
             residuals = abs(M @ R[close] - np.eye(n)) + entries @ magnitudes
             errors[close] = np.fmin(_largest(magnitudes @ residuals), errors[close])
         return InverseBatch(R, errors)
-
-    def columns(self, z: complex, u: Array, v: Array, noise: float) -> None:
-        return None
 
 
 def _largest(stack: Array) -> Array:

@@ -51,16 +51,27 @@ class SolveBatch:
         return lanczos_bounds(self.columns, self.seed, limits, accuracy)
 
     def powers(self, radii: Array) -> Powers:
-        """With p Gaussian columns G, norm(M) <= (risk p!)^(-1 / 2p) norm(M G, 'fro')."""
-        n, m = self.columns.shape
-        factor = (RISK / MOST_POWERS * math.factorial(PROBES)) ** (-0.5 / PROBES)
-        columns, radii = self.columns.take(np.repeat(np.arange(m), PROBES)), radii.repeat(PROBES)
-        X = np.tile(gaussian((n, PROBES), self.seed), m)
+        """With p Gaussian columns G, norm(M) <= (risk p!)^(-1 / 2p) norm(M G, 'fro').
+
+        That overstates a norm many times. So one direction, which the powers magnify most, is
+        taken exactly, and G measures only what is orthogonal to it.
+        """
+        (n, m), each = self.columns.shape, PROBES + 1
+        weights = np.full(each, (RISK / MOST_POWERS * math.factorial(PROBES)) ** (-0.5 / PROBES))
+        G, weights[0] = gaussian((n, each), self.seed), 1.0
+        U = np.repeat(G[:, :1], m, axis=1)
+        for _ in range(2):
+            U = self.columns.adjoint(U * radii)
+            U *= 1 / column_norms(U)
+        stack = G[:, None, :] - U[:, :, None] * (U.conj().T @ G)
+        stack[:, :, 0] = U
+        columns, radii = self.columns.take(np.repeat(np.arange(m), each)), radii.repeat(each)
+        X = stack.reshape(n, -1)
         for _ in range(MOST_POWERS):
             X = columns.solve(X * radii)
-            wanted = yield factor * np.linalg.norm(column_norms(X).reshape(-1, PROBES), axis=1)
+            wanted = yield np.linalg.norm(column_norms(X).reshape(-1, each) * weights, axis=1)
             if not wanted.all():
-                kept = np.flatnonzero(wanted.repeat(PROBES))
+                kept = np.flatnonzero(wanted.repeat(each))
                 columns, radii, X = columns.take(kept), radii[kept], X[:, kept]
 
     def departures(self, steps: Array, projectors: Sequence[Projector] | None) -> Array:

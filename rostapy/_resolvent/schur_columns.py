@@ -126,7 +126,9 @@ class RefinedColumns:
 
     def rounding(self, U: Array, V: Array) -> Array:
         source, sizes = self.rough.source, abs(V)
-        residual = GAIN * EPS * (abs(U) * (abs(source.A) @ sizes + abs(self.rough.z) * sizes)).sum(0)
+        residual = (
+            GAIN * EPS * (abs(U) * (abs(source.A) @ sizes + abs(self.rough.z) * sizes)).sum(0)
+        )
         return residual + LAST_CORRECTION * self.rough.own_rounding(U, V) + source.inherited(U, V)
 
     def coordinates(self, X: Array) -> Array:

@@ -19,8 +19,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._linalg.types import EPS, Array, Operator
-from ..._resolvent.batch import Bounds, Columns
+from ..._resolvent.batch import Bounds, SolveBatcher
 from ..._resolvent.by_solves import column_norms, deflated_norm
+from ..._search.newton import valley
+from ..._search.objective import Sample
 
 # Empirical: the most vectors in each basis. They set the cost of every cell near the peak.
 MOST_BASIS = 20
@@ -56,25 +58,25 @@ class _Basis(NamedTuple):
 class NearPeak:
     """`reach` is the distance from the centre within which it can give upper bounds."""
 
-    def __init__(self, columns: Columns, u: Array, length: float, tol: float, seed: int) -> None:
-        """u is the left singular vector at the centre, and f changes markedly over `length`."""
-        u = columns.coordinates(u[:, None])
-        empty = _Basis(u[:, :0], u[:, :0])
-        right = empty.extended(u, columns.solve)
+    def __init__(self, batcher: SolveBatcher, centre: Sample, tol: float, seed: int) -> None:
+        self.cost = batcher.model_cost
+        z, u, v = centre.z, centre.singular.u, centre.singular.v
+        columns = batcher.columns(z, u, v, centre.sigma * tol / 30)
+        empty = _Basis(np.empty((len(u), 0)), np.empty((len(u), 0)))
+        right = empty.extended(columns.coordinates(u[:, None]), columns.solve)
         left = empty.extended(right.vectors, columns.adjoint)
         self._sigma = float(column_norms(left.images)[0])
         self._rounding = float(columns.rounding(left.vectors, right.vectors)[0])
-        rough = 1 / deflated_norm(columns, left.vectors, seed, 0.02)
-        self._second = rough - self._rounding
+        self._second = _second_singular_value(batcher, centre, seed)
         self.reach = self._second - LEAST_SEPARATION * self._sigma
         self._sides: list[Array] = []
         self._use(right, left)
         if not self.reach > 0:
             return
         steps = self.reach / 3 * np.array([0, 1, 1j, -1, -1j])
-        allowed = self._sigma * (
-            tol / 50 + CURVATURE_SHARE * np.minimum(abs(steps / length), 1) ** 2 / 2
-        )
+        curvature = np.clip(min(valley(centre)[2], centre.dyy - centre.dy**2), 0, 1)
+        fall = curvature * np.minimum(abs(steps / centre.t), 1) ** 2 / 2
+        allowed = self._sigma * (tol / 50 + CURVATURE_SHARE * fall)
         for _ in range(MOST_BASIS - 1):
             residuals = self._triplets(steps)[2]
             squares = sum(column_norms(each) ** 2 for each in residuals) / 2
@@ -134,3 +136,12 @@ class NearPeak:
         k = len(self._grams[0])
         rounding = 2 * self._rounding + 4 * EPS * k * (abs(steps) + self._sigma)
         return Bounds(np.nan_to_num(1 / most), high, rounding / most)
+
+
+def _second_singular_value(batcher: SolveBatcher, centre: Sample, seed: int) -> float:
+    """A lower bound. Two digits will do, so the solves need not be refined."""
+    u, v = centre.singular.u, centre.singular.v
+    columns = batcher.columns(centre.z, u, v, centre.sigma / 100)
+    own_u, own_v = columns.coordinates(u[:, None]), columns.coordinates(v[:, None])
+    second = 1 / deflated_norm(columns, own_u, seed, 0.02)
+    return second * (1 - float(columns.rounding(own_u, own_v)[0]) / centre.sigma)

@@ -20,7 +20,7 @@ import numpy as np
 from ..._linalg.basics import nearest_gaps, norm
 from ..._linalg.lanczos_bound import RISK
 from ..._linalg.types import EPS, Array
-from ..._resolvent.batch import Batcher, Projector
+from ..._resolvent.batch import Batcher, Projector, SolveBatcher
 from ..._search.newton import SEARCH_ACCURACY
 from ..._search.objective import Sample
 from ..._search.run import Event, Run
@@ -234,13 +234,14 @@ class CellSearch(Search):
             low, high, noise = model.norms(steps[near])
         except np.linalg.LinAlgError:
             return cells, fails
-        self._work += len(near) * self.problem.resolvent.batcher.model_cost
+        self._work += len(near) * model.cost
         chosen, bounds = cells[near], np.full(len(cells), np.inf)
         noise += self._moved(chosen.t)
         bounds[near] = chosen.bounds(chosen.t * high * (1 + noise))
         # A cell above the goal is left to the next round, which then finds the higher peak.
         values = chosen.t * low
-        fails[near] = (values > chosen.limits) & (values * (1 + 2 * noise) < cells.goal)
+        is_sharp = chosen.t * (2 * high - low) * (1 + 2 * noise) < cells.goal
+        fails[near] = is_sharp | (values > chosen.limits) & (values * (1 + 2 * noise) < cells.goal)
         cells = cells.bounded(bounds)
         is_open = ~(cells.table[4] <= cells.goal)
         self._settled = max(self._settled, cells.goal)
@@ -251,14 +252,9 @@ class CellSearch(Search):
         if best is None or not 0 < best.value <= AFTER_LOSS * min(self.least, 1.0):
             return None
         if self._model is None or self._model[0] is not best:
-            model, tol = None, self.working_tol
-            is_peak = not limit or best.t > 2 * limit.least_t
-            if is_peak and (
-                columns := self.problem.resolvent.batcher.columns(
-                    best.z, best.singular.u, best.singular.v, best.sigma * tol / 30
-                )
-            ):
-                model = NearPeak(columns, best.singular.u, best.t, tol, next(self._seeds))
+            model, batcher = None, self.problem.resolvent.batcher
+            if isinstance(batcher, SolveBatcher) and (not limit or best.t > 2 * limit.least_t):
+                model = NearPeak(batcher, best, self.working_tol, next(self._seeds))
                 self._chances += 1
             self._model = best, model
         return self._model[1]
