@@ -5,7 +5,7 @@ function [tau, z, info] = distanceToUncontrollability(A, B, varargin)
 %
 %   tau is the minimum of smin([A - z*I, B]) over the complex plane, and z is
 %   where it is reached. For real A and B, imag(z) >= 0. info is as in
-%   kreissConstant.
+%   kreissConstant, without risk.
 %
 %   Method 'gu' gives tau within a factor of two, between info.lower and the
 %   value info.upper at z. A pair that is uncontrollable to rounding gives a

@@ -18,7 +18,10 @@ function [K, z, info] = kreissConstant(A, varargin)
 %     assumes          the nearby matrix for which the bounds hold; '' for A itself
 %     halt_status      -1 unstable, 1 converged, 2 stopped by rounding, 3 out of
 %                      iterations or time; 2 and 3 also raise a warning
-%     message, method
+%     message          the outcome, in words
+%     method           the method that ran: 'bracket' if opts.method is 'auto'
+%     risk             the probability that a randomized bound failed; always 0,
+%                      because the reference code uses none
 %     iters            lines minimized, or 2D tests
 %     restarts         times that a better local minimizer replaced the best
 %     level_set_tests, eig_count, svd_count
@@ -38,6 +41,9 @@ function [K, z, info] = kreissConstant(A, varargin)
 narginchk(1, 2);
 caller = 'kreissConstant';
 opts = kreissConstantOptions(varargin{:});
+if strcmp(opts.method, 'auto')
+    opts.method = 'bracket';
+end
 guard = beginCall(); %#ok<NASGU>
 run = startRun(caller, opts);
 problem = makeProblem(standardForm(caller, A, opts), opts.discrete_time);
@@ -55,6 +61,7 @@ else
     run = settle(run, spectrum.unbounded, 0, -1, explainUnbounded(caller, problem, spectrum));
 end
 [K, z, info] = finishRun(run, problem);
+info.risk = 0;
 end
 
 function run = solveBounded(run, problem, spectrum, warm)

@@ -4,8 +4,9 @@ function opts = kreissConstantOptions(varargin)
 %   opts = kreissConstantOptions(opts)   validate, and fill in the defaults
 %
 %   discrete_time    false      true for x(k+1) = A x(k)
-%   method           'bracket'  branch and bound over lines or circles; or the
-%                               paper's 'backtracking', 'restarts', 'trisection'
+%   method           'auto'     here always 'bracket', which is branch and bound
+%                               over lines or circles; or the paper's
+%                               'backtracking', 'restarts', 'trisection'
 %   tol              1e-8       relative width of the bounds
 %   boundary_tol     1e-3       the same, with eigenvalues on the boundary
 %   warm_start       []         a first point; the paper's methods start there
@@ -22,6 +23,9 @@ function opts = kreissConstantOptions(varargin)
 %   max_dense_order  40         largest order of A for a 2D test
 %   print_level      0          1 prints the history as it grows
 %
+%   The Python package also has method 'cells', which its 'auto' may choose.
+%   The reference code does not implement it, and asking for it is an error.
+%
 %   workers [], executor [], progress false and plotting false are accepted
 %   and have no effect. An empty field means the default. A field of another
 %   function of this folder is ignored, a near miss is an error, and any other
@@ -30,4 +34,8 @@ function opts = kreissConstantOptions(varargin)
 %   See also kreissConstant.
 
 opts = parseOptions('kreissConstant', varargin{:});
+if strcmp(opts.method, 'cells')
+    fail('kreissConstant', 'unsupportedMethod', ['method ''cells'' is not implemented in ' ...
+        'the reference code. Use method ''auto'' or ''bracket'', or the Python package.']);
+end
 end

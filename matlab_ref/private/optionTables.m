@@ -24,7 +24,7 @@ search = [tol; warm_start; pair_test; max_time; max_order; {
     'progress', false, 'logical'}];
 
 tables.kreissConstant = [discrete_time
-    {'method', 'bracket', {'bracket', 'backtracking', 'restarts', 'trisection'}}
+    {'method', 'auto', {'auto', 'cells', 'bracket', 'backtracking', 'restarts', 'trisection'}}
     boundary_tol; coordinates; orientation; search; plotting];
 tables.levelSetTest = [discrete_time
     {'pairs', 'variable', {'variable', 'fixed'}}

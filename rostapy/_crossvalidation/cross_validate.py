@@ -57,6 +57,10 @@ def crossValidate(
     may differ, as conjugate or tied optimizers do. It needs GNU Octave and the extra ``octave``.
     Octave is started for the call and ended with it.
 
+    rostapy's reference code has no method ``'cells'``. With ``method='cells'``, Python's cells are
+    compared against the reference's level-set lines (``'bracket'``), which it also runs for
+    ``'auto'``. Each side's ``info.method`` names its method.
+
     Parameters
     ----------
     name : str
@@ -103,7 +107,7 @@ def crossValidate(
     if checks.real(seconds) != math.inf:
         seconds = checked_argument("timeout", seconds, checks.between(0, math.inf))
     folder = reference_folder(name, reference)
-    opts = call.matlab_options(with_foreign=reference is not None)
+    opts = call.matlab_options(for_matlab_ref=reference is None)
     session.require_octave()  # before Python's run, which may be long
     with recorded_warnings() as warned:
         python = call.in_python()

@@ -94,10 +94,11 @@ class Call:
             ready["D"] = ready["D"].reshape(shape) if ready["D"].any() else np.zeros(shape)
         return ready
 
-    def matlab_options(self, *, with_foreign: bool) -> dict[str, Any]:
+    def matlab_options(self, *, for_matlab_ref: bool) -> dict[str, Any]:
         """The options that were set, so that the .m code keeps its own defaults for the rest.
 
-        Foreign fields are those that the Python function lacks. A user's code may know them.
+        A user's code also gets the fields that the Python function lacks, since it may know them.
+        Our own reference has no cells, so it answers that method with its lines.
         """
         opts = {}
         for name, value in self.options.items():
@@ -107,8 +108,10 @@ class Call:
                 opts[name] = _matrix(value, name)
             elif name in self.settings:
                 opts[name] = self.settings[name]
-            elif with_foreign:
+            elif not for_matlab_ref:
                 opts[_field_name(name)] = _foreign(name, value)
+        if for_matlab_ref and opts.get("method") == "cells":
+            opts["method"] = "bracket"
         return opts
 
 

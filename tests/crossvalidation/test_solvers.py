@@ -71,6 +71,34 @@ def test_every_method_agrees_in_value_and_place(cross, name, method):
     assert report.octave.z == pytest.approx(report.python.z, rel=0.05 if tol > 1e-8 else 1e-5)
 
 
+@pytest.mark.parametrize("name", [*SMALL, "paper_continuous", "paper_discrete"])
+def test_cells_agree_with_the_lines_of_the_reference(cross, name):
+    report = cross("kreissConstant", *shared(name), method="cells")
+    assert_match(report)
+    ours, theirs = report.python.info, report.octave.info
+    assert (ours.method, theirs.method) == ("cells", "bracket")
+    assert ours.certified
+    assert theirs.certified
+
+
+@pytest.mark.parametrize("opts", [{}, {"method": "auto"}])
+def test_auto_runs_the_lines_of_the_reference_at_no_risk(cross, opts):
+    report = cross("kreissConstant", JORDAN, opts)
+    assert_match(report)
+    assert (report.octave.info.method, report.octave.info.risk) == ("bracket", 0)
+
+
+def test_the_reference_itself_refuses_cells(run_m):
+    with pytest.raises(rostapy.RostapyError, match="'cells' is not implemented in the reference"):
+        run_m("kreissConstant", np.array(JORDAN, float), {"method": "cells"})
+
+
+def test_a_users_reference_is_asked_for_cells(cross, reference):
+    folder = reference("K = 2.6; z = 13/12; info.method = opts.method;")
+    report = cross("kreissConstant", JORDAN, method="cells", reference=folder)
+    assert report.octave.info.method == "cells"
+
+
 @pytest.mark.parametrize(
     ("method", "orientation"),
     [("restarts", "vertical"), ("restarts", 0), ("restarts", -math.pi / 2), ("backtracking", 0.7)],
