@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+from .._linalg.basics import nearest_gaps
 from .._search.newton import valley
 from .._search.run import Run
 from .._search.search import Search
@@ -19,6 +20,8 @@ from .problem import KreissProblem
 
 # Empirical: from this order on, cells are the cheaper method at an ordinary peak.
 CELLS_FROM_ORDER = 40
+# Empirical: each resonance raises that order by this much.
+ORDER_PER_RESONANCE = 3
 # Empirical: a peak with less curvature than this, in local units, is flat in that direction.
 FLAT_PEAK = 0.02
 # Empirical: at a small order, lines get this many estimates before cells are tried.
@@ -31,7 +34,13 @@ SHARE_FOR_DIGITS = 0.1
 
 
 def prefers_cells(problem: KreissProblem) -> bool:
-    return bool(problem.boundary) or len(problem.A) >= CELLS_FROM_ORDER
+    """Each eigenvalue that is nearer to the boundary than to its neighbours needs its own cells."""
+    if problem.boundary or len(problem.A) < CELLS_FROM_ORDER:
+        return bool(problem.boundary)
+    poles = problem.poles
+    is_isolated = 2 * abs(problem.geometry.coordinates(poles)[0]) < nearest_gaps(poles)
+    count = is_isolated.sum() / (2 if problem.real else 1)
+    return bool(len(problem.A) >= CELLS_FROM_ORDER + ORDER_PER_RESONANCE * count)
 
 
 class AutoSearch(Search):

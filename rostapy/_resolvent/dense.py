@@ -165,20 +165,17 @@ class SchurResolvent(DenseResolvent):
         super().__init__(form)
         self._schur = schur = form.schur
         self._work = np.asfortranarray(-schur.T)
-        self._rounding = (
-            EPS * norm(schur.T) if schur.scaling is None else schur.solver.kernel.rounding
-        )
+        self._rounding = EPS * norm(schur.T)
 
     def _solves(self, z: complex) -> tuple[Operator, Operator]:
         """In Schur coordinates where those are unitary, and otherwise in the original ones."""
-        work, solver = self._work, self._schur.solver
+        work, right, d = self._work, self._schur.right, self._schur.scaling
         np.fill_diagonal(work, z - self._schur.T.diagonal())
-        if self._schur.scaling is None:
+        if d is None:
             return lambda x: blas.ztrsv(work, x), lambda x: blas.ztrsv(work, x, trans=2)
-        pivots = solver.kernel.pivots(np.array([z]))
         return (
-            lambda x: solver.solve(pivots, x[:, None])[:, 0],
-            lambda x: solver.solve(pivots, x[:, None], adjoint=True)[:, 0],
+            lambda x: right @ blas.ztrsv(work, adjoint_times(right, x / d / d)),
+            lambda x: right @ blas.ztrsv(work, adjoint_times(right, x), trans=2) / d / d,
         )
 
     def _triplet(self, z: complex, accuracy: float, guess: Array | None) -> tuple[Triplet, float]:
