@@ -198,13 +198,13 @@ def test_a_terminal_shows_a_bar_and_ctrl_c_reports_the_bounds_so_far(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         shown = b""
-        while b"test" not in shown and select.select([terminal], [], [], 60)[0]:
+        while b"step" not in shown and select.select([terminal], [], [], 60)[0]:
             shown += os.read(terminal, 1000)
         process.send_signal(signal.SIGINT)
         result = json.loads(process.communicate(timeout=60)[0])
     os.close(terminal)
     os.close(other_end)
-    assert b"test" in shown and process.returncode == 130
+    assert b"step" in shown and process.returncode == 130
     assert result["halt_status"] == 3 and 1 <= result["lower"] <= result["K"]
 
 

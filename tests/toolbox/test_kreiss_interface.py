@@ -150,7 +150,7 @@ def test_nothing_is_printed_unless_asked(capsys):
 def test_a_long_run_shows_a_bar_when_asked(capsys, monkeypatch):
     monkeypatch.setattr("rostapy._toolbox.monitor.BAR_DELAY", 0)
     kreissConstant(JORDAN, progress=True)
-    assert "test/s" in capsys.readouterr().err
+    assert "step/s" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("discrete", [False, True])
