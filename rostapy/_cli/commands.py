@@ -129,8 +129,10 @@ def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
     ]
     if info.assumes:
         rows.append(("assumes", info.assumes))
-    fields = ("lower", "upper", "certified", "halt_status", "message", "assumes")
-    summary = {**outputs, **{field: info[field] for field in fields}}
+    if info.get("risk"):
+        rows.append(("risk", f"{info.risk:.2g} (bounds the chance that the upper bound is wrong)"))
+    fields = ("lower", "upper", "certified", "halt_status", "message", "assumes", "risk")
+    summary = {**outputs, **{field: info[field] for field in fields if field in info}}
     interrupted = info.halt_status == OUT_OF_BUDGET and INTERRUPTED in info.message
     return Result(rows, summary, {**outputs, "info": info}, was_interrupted=interrupted)
 

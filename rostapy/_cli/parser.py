@@ -10,10 +10,10 @@ from .examples import EXAMPLES
 
 # Flags that set the option of the same name: their type and their help.
 OPTION_FLAGS: dict[str, tuple[Any, str]] = {
-    "method": (str, "the algorithm (default: bracket)"),
+    "method": (str, "the algorithm: one of those of the --function"),
     "eig_solver": (str, "for the 2D tests: dense, deflated or divide_and_conquer"),
     "tol": (float, "the relative tolerance"),
-    "boundary_tol": (float, "the same, with eigenvalues on the stability boundary"),
+    "boundary_tol": (float, "the tolerance that is enough with eigenvalues on the boundary"),
     "warm_start": (lambda text: complex(text.replace("i", "j")), "a start, such as 6+6i"),
     "maxit": (float, "the most iterations"),
     "max_time": (float, "the most seconds"),
@@ -21,6 +21,10 @@ OPTION_FLAGS: dict[str, tuple[Any, str]] = {
     "max_dense_order": (float, "the largest order for a dense 2D test (default: 40)"),
     "workers": (int, "cores to use (default: all)"),
     "print_level": (int, "1 or 2 shows the course of the search on standard error"),
+}
+METHOD_HELP = {
+    "kreiss": "auto (the default), cells, bracket, backtracking, restarts or trisection",
+    "uncontrollability": "bracket (the default), gu, restarts or trisection",
 }
 SEARCH = [name for name in OPTION_FLAGS if name != "boundary_tol"]
 FUNCTIONS = ("kreissConstant", "distanceToUncontrollability", "specValSet", "transientGrowth")
@@ -42,6 +46,7 @@ def build_parser() -> argparse.ArgumentParser:
         group = sub.add_argument_group("options of the solver")
         for option in options:
             kind, text = OPTION_FLAGS[option]
+            text = METHOD_HELP.get(name, text) if option == "method" else text
             group.add_argument("--" + option.replace("_", "-"), type=kind, help=text, metavar="X")
         group = sub.add_argument_group("output")
         group.add_argument("--json", action="store_true", help="print one JSON object")

@@ -50,6 +50,7 @@ BOUND = Table(
         "history": "A list of structs, in order, with the fields ``kind`` (``'probe'`` or "
         "``'minimizer'``), ``z``, ``value`` (what z gives for K) and ``outcome``; ``gamma`` and "
         "``eta`` are NaN.",
+        "risk": "Always 0: the lower bound involves no chance.",
         "factorizations": "LU factorizations of ``z*E - A``, or calls of the shifted solver.",
         "solves": "Linear systems solved with them.",
     },

@@ -29,8 +29,8 @@ WARM_START = Option(
     "warm_start",
     None,
     checks.point,
-    "A complex point to start from. The paper's methods start there alone; ``bracket`` adds it "
-    "to its own starts.",
+    "A complex point to start from. The paper's methods start there alone; the others add it to "
+    "their own starts.",
 )
 MASS = Option("E", None, checks.matrix, "An invertible mass matrix: the system is ``E x' = A x``.")
 WEIGHT = Option(

@@ -16,15 +16,41 @@ ORIENTATION = Option(
     "Discrete-time pairs are always radial.",
 )
 
+# The shared options that mean more with cells than they do with lines and 2D tests alone.
+_WITH_CELLS = {
+    "tol": "Relative width of ``[lower, upper]`` at which the result is certified. With "
+    "eigenvalues on the stability boundary it is the width aimed at, and ``boundary_tol`` is enough.",
+    "boundary_tol": "The relative width that is enough for a certified result when A has "
+    "eigenvalues on the stability boundary. ``'auto'`` and ``'cells'`` go on to ``tol`` unless "
+    "that takes much more work; the other methods may stop here.",
+    "maxit": "Most steps in all. A step is a round of ``'cells'``, which examines every open cell, "
+    "a line of ``'bracket'``, or a 2D test of the paper's methods. On reaching it, the best "
+    "bounds so far are returned.",
+    "workers": "Number of local cores that share the cells of a round, or the lines; all of them "
+    "by default. The result does not depend on it.",
+    "executor": "A ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``, that "
+    "is sent the batches of cells, or the lines, in place of the local cores.",
+    "print_level": "0 prints nothing, 1 each better point and the result, 2 also each round, line "
+    "or test.",
+}
+
+
+def _described(docs: dict[str, str], *options: Option) -> tuple[Option, ...]:
+    return tuple(replace(each, doc=docs.get(each.name, each.doc)) for each in options)
+
+
 KREISS = Table(
     "kreissConstant",
-    (
+    _described(
+        _WITH_CELLS,
         common.DISCRETE_TIME,
         Option(
             "method",
             "auto",
             checks.one_of("auto", "cells", "bracket", "backtracking", "restarts", "trisection"),
-            "``'auto'`` picks the cheaper of ``'cells'`` and ``'bracket'``, and turns to the other "
+            "``'cells'`` bounds K from resolvent norms on a cover of the plane by cells, and "
+            "``'bracket'`` from eigenproblems of order 2n, one for each of a few lines. "
+            "``'auto'`` picks the cheaper of the two, and turns to the other "
             "if that cannot close the bounds. A named method runs alone. The paper's are "
             "``'backtracking'``, ``'restarts'`` and ``'trisection'``.",
         ),
@@ -39,9 +65,17 @@ KREISS = Table(
     ),
     {
         **common.search_info("K"),
-        "method": "The method that gave the upper bound.",
-        "risk": "A bound on the probability that a randomized bound on a norm failed; 0 if none "
-        "was used.",
+        "method": "The method that gave the upper bound. For ``'auto'`` it is ``'cells'`` or "
+        "``'bracket'``.",
+        "iters": "Rounds of cells, lines and 2D tests done, as ``maxit`` counts them.",
+        "restarts": "Times that a round, a line or a test led to a better local optimum.",
+        "history": "A list of structs, in order, with the fields ``kind`` (``'minimizer'``, "
+        "``'round'``, ``'line'`` or ``'test'``), ``z``, ``value`` (what z gives for K), ``gamma``, "
+        "``eta`` and ``outcome``. For a round, z is its best point, ``value`` is an estimate from "
+        "below, ``1/gamma`` is the bound on K that it tries to prove, and ``outcome`` gives the "
+        "number of cells and the bound proved so far. A number that does not apply is NaN.",
+        "risk": "A bound on the probability that ``upper`` is wrong because a norm was bounded "
+        "with random vectors; 0 if none were used.",
     },
 )
 
@@ -82,6 +116,8 @@ _DOCS = {
     "max_time": "Seconds for each matrix, after which its best bounds so far are returned.",
     "workers": "Number of local cores to use, one matrix each; all of them by default. With "
     "``executor``, the number of matrices that it can work on at once, if not what it reports.",
+    "executor": "A ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``, that "
+    "is sent the matrices in place of the local cores.",
     "print_level": "0 prints nothing, 1 a line for each matrix as it is finished.",
     "progress": "Show a progress bar on standard error.",
     "plotting": "Has no effect in a sweep.",
@@ -90,9 +126,10 @@ _DOCS = {
 SWEEP = replace(
     KREISS,
     function="kreissConstantSweep",
-    options=tuple(replace(each, doc=_DOCS.get(each.name, each.doc)) for each in KREISS.options),
+    options=_described(_DOCS, *KREISS.options),
     info={
         **KREISS.info,
+        "method": "As for ``kreissConstant``; the option ``method`` if the matrix failed.",
         "halt_status": "0 if the matrix failed, and otherwise as for ``kreissConstant``.",
         "error": "Why the matrix failed, in words; empty if it did not.",
         "identifier": "That error's name, such as ``rostapy:kreissConstantSweep:notSquare``.",

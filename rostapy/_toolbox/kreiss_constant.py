@@ -70,7 +70,8 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
         in the limit of large z, and an eigenvalue if K is infinite or is the limit at that
         eigenvalue.
     info : Struct
-        The bounds ``lower`` and ``upper``, whether they are ``certified``, and the work done.
+        The bounds ``lower`` and ``upper``, whether they are ``certified``, the ``risk`` that
+        chance made ``upper`` wrong, and the work done.
 
     Raises
     ------

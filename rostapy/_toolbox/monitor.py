@@ -27,7 +27,11 @@ def _show(print_level: int, bar: Any, run: Run, event: Event) -> None:
         text = f"{event.kind:9}  {'  '.join(shown)}  {event.outcome}"
         (print if bar is None else bar.write)(text)
     if bar is not None:
-        bar.total = run.expected if run.expected >= run.iters else None
+        if event.kind != "minimizer":
+            # Rounds are not planned ahead, so the bar shows their bound in place of a total.
+            is_round = event.kind == "round"
+            bar.total = None if is_round or run.expected < run.iters else run.expected
+            bar.set_postfix_str(event.outcome if is_round else "", refresh=False)
         bar.update(run.iters - bar.n)
 
 
@@ -44,7 +48,8 @@ def progress_bar(stack: contextlib.ExitStack, settings: Struct, **style: Any) ->
 def monitored(settings: Struct, *, catches_interrupt: bool) -> Iterator[Run]:
     """A run with the budget, the workers and the display that the function has options for."""
     with contextlib.ExitStack() as stack:
-        bar = progress_bar(stack, settings, unit="step", delay=BAR_DELAY, leave=False)
+        # Steps differ widely in length, so tqdm must not learn to skip some from the quick ones.
+        bar = progress_bar(stack, settings, unit="step", miniters=0, delay=BAR_DELAY, leave=False)
         stack.enter_context(single_blas_thread)
         yield Run(
             maxit=settings.maxit,

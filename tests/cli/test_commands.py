@@ -208,6 +208,22 @@ def test_a_terminal_shows_a_bar_and_ctrl_c_reports_the_bounds_so_far(tmp_path):
     assert result["halt_status"] == 3 and 1 <= result["lower"] <= result["K"]
 
 
+def test_a_risk_is_always_stored_and_is_printed_only_above_zero(run, answer):
+    np.save("large.npy", gallery.randomNonnormal(150))
+    assert "\nrisk " in run("kreiss", "large.npy", "--save", "out.mat")[1]
+    saved = scipy.io.loadmat("out.mat", simplify_cells=True)["info"]
+    assert 0 < answer("kreiss", "large.npy")["risk"] == saved["risk"] < 1e-6
+    for flags in ([], ["--bound"]):
+        assert "risk" not in run("kreiss", "--example", "jordan", *flags)[1]
+        assert answer("kreiss", "--example", "jordan", *flags)["risk"] == 0
+
+
+@pytest.mark.parametrize("method", ["auto", "cells", "bracket", "restarts"])
+def test_a_method_is_named_in_the_help_and_can_be_chosen(run, answer, method):
+    assert method in run("kreiss", "--help")[1]
+    assert answer("kreiss", "--example", "jordan", "--method", method)["K"] == pytest.approx(2.6)
+
+
 @pytest.mark.parametrize("command", ["kreiss", "transient"])
 def test_an_assumption_is_printed_and_only_then(run, answer, command):
     Path("rounded.csv").write_text("0.1,0.9\n0.3,0.7\n")
