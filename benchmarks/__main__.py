@@ -17,6 +17,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"of {', '.join(NAMES)}; speed by default")
     parser.add_argument("--record", action="store_true", help="rewrite the manual's tables")
     parser.add_argument("--largest", type=int, default=2000, help="the largest order in speed")
+    parser.add_argument("--full", action="store_true", help="in speed, also the slowest baselines")
     parser.add_argument("--constant", nargs="+", default=[], help="those to vary in constants")
     args = parser.parse_args()
     if unknown := set(args.names) - set(NAMES):

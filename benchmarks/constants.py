@@ -23,6 +23,7 @@ import rostapy
 from rostapy import gallery
 
 from .growth import cases as growth_cases
+from .matrices import markov_chain, on_unit_circle, oscillators
 from .measure import Table
 
 Results = Iterator[tuple[float, Any, Any]]  # each a value, its place, and `info`
@@ -31,6 +32,7 @@ Workload = Callable[[], Results]
 COUNTS = ("iters", "eig_count", "svd_count", "solves")
 # Values that agree to the default tolerance are the same result.
 SAME_RESULT = 1e-8
+LINES = {"method": "bracket", "workers": 1}
 
 
 def _random(*orders: int) -> Iterator[tuple[np.ndarray, bool]]:
@@ -39,17 +41,45 @@ def _random(*orders: int) -> Iterator[tuple[np.ndarray, bool]]:
             yield gallery.randomNonnormal(n, discrete, seed), discrete
 
 
+def _nearly_unstable() -> Iterator[np.ndarray]:
+    for seed, depth in enumerate((1e-3, 1e-5, 1e-7, 1e-9)):
+        coupling = np.triu(np.random.default_rng(seed).standard_normal((6, 6)), 1)
+        yield 3 * coupling - np.diag([depth, 1, 2, 3, 4, 5])
+
+
 def dense() -> Results:
     for A, discrete in [*_random(4, 8, 16, 32, 60, 100), (gallery.orrSommerfeld(), False)]:
-        yield rostapy.kreissConstant(A, discrete_time=discrete, workers=1, nargout=3)
+        yield rostapy.kreissConstant(A, LINES, discrete_time=discrete, nargout=3)
 
 
 def flat() -> Results:
     """An eigenvalue near the boundary makes the objective flat over decades."""
-    for seed, depth in enumerate((1e-3, 1e-5, 1e-7, 1e-9)):
-        coupling = np.triu(np.random.default_rng(seed).standard_normal((6, 6)), 1)
-        A = 3 * coupling - np.diag([depth, 1, 2, 3, 4, 5])
-        yield rostapy.kreissConstant(A, workers=1, nargout=3)
+    for A in _nearly_unstable():
+        yield rostapy.kreissConstant(A, LINES, nargout=3)
+
+
+def middle() -> Results:
+    """Orders on both sides of the one at which the default changes its first method."""
+    for A, discrete in _random(12, 24, 32, 48, 64, 76):
+        yield rostapy.kreissConstant(A, discrete_time=discrete, workers=1, nargout=3)
+
+
+def cells() -> Results:
+    """Up to orders at which the solves are blocked and the norms are bounded by probes."""
+    for A, discrete in [*_random(30, 100, 320), (gallery.grcar(150) / 3, True)]:
+        yield rostapy.kreissConstant(
+            A, discrete_time=discrete, method="cells", workers=1, nargout=3
+        )
+
+
+def awkward() -> Results:
+    """What one method finds hard: flat stretches, rings of maximizers, and boundary modes."""
+    inputs = [(A, False) for A in (*_nearly_unstable(), oscillators(1), oscillators(5))]
+    inputs += [(gallery.jordan(n, 0.0, 1.5), True) for n in (4, 50)]
+    inputs += [(markov_chain(n), True) for n in (8, 60)]
+    inputs += [(on_unit_circle(n), True) for n in (8, 60)]
+    for A, discrete in inputs:
+        yield rostapy.kreissConstant(A, discrete_time=discrete, workers=1, nargout=3)
 
 
 def paper() -> Results:
@@ -88,8 +118,18 @@ def uncontrollability() -> Results:
 # For a module of the package and a workload, the names of the constants.
 EMPIRICAL: dict[tuple[str, Workload], str] = {
     ("_kreiss.starts", dense): "ROW_RATIO MOST_ROWS PROMISING_START",
-    ("_kreiss.bracket.kreiss", dense): "MANY_STARTS_ORDER MANY_STARTS",
-    ("_kreiss.bracket.kreiss", flat): "FLAT_PEAK",
+    ("_kreiss.methods", dense): "MANY_STARTS_ORDER MANY_STARTS",
+    ("_kreiss.auto", middle): "CELLS_FROM_ORDER",
+    ("_kreiss.auto", awkward): (
+        "FLAT_PEAK FIRST_ESTIMATES CELL_BUDGET SMALL_ORDER_BUDGET SHARE_FOR_DIGITS"
+    ),
+    ("_kreiss.cells.cover", cells): "WIDEST_ON_BOUNDARY",
+    ("_kreiss.cells.near_peak", cells): "MOST_BASIS CURVATURE_SHARE",
+    ("_kreiss.cells.search", cells): "TAYLOR_REACH TAYLOR_GAIN",
+    ("_kreiss.cells.search", awkward): "CROWD",
+    ("_linalg.multishift", cells): "BLOCK_ROWS PANEL_ROWS",
+    ("_resolvent.by_solves", cells): "PROBES",
+    ("_resolvent.schur_columns", cells): "BATCH_COLUMNS COLUMN_ENTRIES",
     ("_kreiss.bracket.planner", dense): (
         "LEVEL_SHARE GOAL_SHARE EXCESS_SHARE RIVAL_DIP NEAR_BEST STEP_PRECISION CAUTION "
         "WORTH_ANOTHER DEAR_LINES_ORDER"

@@ -52,10 +52,10 @@ def short(cell: Any) -> str:
     return str(cell)
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+def timed(work: Callable[[], Any], enough: float = ENOUGH) -> tuple[float, Any]:
     """The least wall time of a few runs, and the result."""
     times: list[float] = []
-    while len(times) < MOST_REPEATS and sum(times) < ENOUGH:
+    while len(times) < MOST_REPEATS and sum(times) < enough:
         began = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - began)

@@ -20,13 +20,23 @@ from rostapy import gallery, kreissConstant
 from tests.cases import STRICTLY_STABLE, kreiss_case
 
 from . import baselines
+from .matrices import markov_chain, on_unit_circle, oscillators
 from .measure import Table, domain, in_fresh_process, peak_megabytes, short, timed, unit
 
 ORDERS = (10, 20, 50, 100, 200, 500, 1000, 2000)
 # Beyond these orders the other ways take minutes.
 LARGEST_COMPARED, LARGEST_RESTARTS = 200, 20
+# At those orders they take four minutes in all, so without --full they stop at these.
+QUICK_COMPARED, QUICK_RESTARTS = 100, 10
+# Seconds after which one of the other ways is not repeated.
+BASELINE_ENOUGH = 0.5
+HARD_ORDER = 400
+# The orders at which `bracket` is timed beside the default.
+BRACKET_ORDERS = (2, 5, 10, 20, 30, 50, 100, 200)
 IMPORTS = ("import scipy.linalg", "import rostapy", "from rostapy import kreissConstant")
 NOT_RUN = (math.nan, math.nan)
+
+Target = tuple[str, str, float]  # what is measured, the target, and the measurement
 
 
 @dataclass(frozen=True)
@@ -47,26 +57,60 @@ class Row:
 def tables(args: argparse.Namespace) -> Iterator[Table]:
     header = ["matrix", "n", "unit", "rostapy", "units", "grid", "epsilon search"]
     beside = Table("side_by_side", [*header, "restarts", "restarts, Octave"])
-    scaling = Table(
-        "scaling", ["n", "time", "unit, s", "rostapy, s", "units", "eigenproblems", "MB"]
-    )
+    header = ["n", "time", "unit, s", "rostapy, s", "units", "method", "points", "MB"]
+    scaling = Table("scaling", header)
     rows = []
     for name, A, discrete, exact in _inputs(args.largest):
         n, is_random = len(A), name.startswith("random")
         measure = functools.partial(in_fresh_process, _ours) if n > LARGEST_COMPARED else _ours
         seconds, K, info, megabytes = measure(A, discrete)
         floor = unit(n, np.iscomplexobj(A))
-        rows.append(Row(name, n, floor, (seconds, K), _others(A, discrete), megabytes))
+        rows.append(Row(name, n, floor, (seconds, K), _others(A, discrete, args.full), megabytes))
         if is_random and n >= LARGEST_COMPARED:
             memory = megabytes if n > LARGEST_COMPARED else math.nan
-            scaling.add(
-                n, domain(discrete), floor, seconds, seconds / floor, info.eig_count, memory
-            )
+            work = info.method, info.svd_count, memory
+            scaling.add(n, domain(discrete), floor, seconds, seconds / floor, *work)
         if n <= LARGEST_COMPARED:
             error = f"{abs(K / exact - 1):.0e}" if exact else f"<{info.upper / info.lower - 1:.0e}"
             others = (_cell(*pair, exact or K) for pair in rows[-1].others.values())
             beside.add(name, n, floor, f"{short(seconds)} ({error})", seconds / floor, *others)
-    yield from (beside, scaling, _targets(rows))
+    hard, hard_targets = _hard_cases(min(HARD_ORDER, args.largest))
+    methods, slowdown = _beside_bracket(args.largest)
+    yield from (beside, scaling, hard, methods, _targets(rows, [*hard_targets, slowdown]))
+
+
+def _hard_cases(n: int) -> tuple[Table, list[Target]]:
+    """Large matrices are measured in units, and small ones against the paper's example."""
+    header = ["matrix", "n", "rostapy, s", "cost", "measured in", "method", "width"]
+    table, targets = Table("hard_cases", header), []
+    units = unit(n), "units", "at most 5"
+    examples = _ours(gallery.paperContinuous(), False)[0], "paper's examples", "at most 100"
+    for name, A, discrete, (base, measure, target) in (
+        ("Markov chain", markov_chain(n), True, units),
+        ("Gaussian over its spectral radius", on_unit_circle(n), True, units),
+        ("Grcar over 3", gallery.grcar(n) / 3, True, units),
+        ("lightly damped oscillator", oscillators(1), False, examples),
+        ("five lightly damped modes", oscillators(5), False, examples),
+    ):
+        seconds, _, info, _ = _ours(A, discrete)
+        width = f"{info.upper / info.lower - 1:.0e}"
+        table.add(name, len(A), seconds, seconds / base, measure, info.method, width)
+        targets.append((f"{name}, n = {len(A)}, in {measure}", target, seconds / base))
+    return table, targets
+
+
+def _beside_bracket(largest: int) -> tuple[Table, Target]:
+    table = Table("methods", ["n", "time", "default, s", "its method", "bracket, s", "ratio"])
+    ratios = []
+    for n in BRACKET_ORDERS:
+        for discrete in (False, True) if n <= largest else ():
+            A = gallery.randomNonnormal(n, discrete)
+            seconds, _, info, _ = _ours(A, discrete)
+            lines = _ours(A, discrete, method="bracket")[0]
+            ratios.append(seconds / lines)
+            table.add(n, domain(discrete), seconds, info.method, lines, ratios[-1])
+    worst = max(ratios, default=math.nan)
+    return table, ("time of the default over that of bracket, most", "at most 1.25", worst)
 
 
 def _inputs(largest: int) -> Iterator[tuple[str, np.ndarray, bool, float | None]]:
@@ -99,21 +143,22 @@ def _reference_cases() -> dict[str, tuple]:
     return cases
 
 
-def _ours(A: np.ndarray, discrete: bool) -> tuple:
-    seconds, (K, _, info) = timed(lambda: kreissConstant(A, discrete_time=discrete, nargout=3))
+def _ours(A: np.ndarray, discrete: bool, **options: str) -> tuple:
+    options = {"discrete_time": discrete, **options}
+    seconds, (K, _, info) = timed(lambda: kreissConstant(A, options, nargout=3))
     if not info.certified:
         raise AssertionError(info.message)
     return seconds, K, info, peak_megabytes()
 
 
-def _others(A: np.ndarray, discrete: bool) -> dict[str, tuple[float, float]]:
+def _others(A: np.ndarray, discrete: bool, is_full: bool) -> dict[str, tuple[float, float]]:
     found = dict.fromkeys(("grid", "search", "restarts", "octave"), NOT_RUN)
-    if len(A) <= LARGEST_COMPARED:
-        found["grid"] = timed(lambda: baselines.grid(A, discrete))
-        found["search"] = timed(lambda: baselines.epsilon_search(A, discrete))
-    if len(A) <= LARGEST_RESTARTS:
+    if len(A) <= (LARGEST_COMPARED if is_full else QUICK_COMPARED):
+        found["grid"] = timed(lambda: baselines.grid(A, discrete), BASELINE_ENOUGH)
+        found["search"] = timed(lambda: baselines.epsilon_search(A, discrete), BASELINE_ENOUGH)
+    if len(A) <= (LARGEST_RESTARTS if is_full else QUICK_RESTARTS):
         found["restarts"] = timed(
-            lambda: kreissConstant(A, discrete_time=discrete, method="restarts")
+            lambda: kreissConstant(A, discrete_time=discrete, method="restarts"), BASELINE_ENOUGH
         )
         found["octave"] = baselines.restarts_in_octave(A, discrete)
     return found
@@ -123,15 +168,17 @@ def _cell(seconds: float, K: float, exact: float) -> str:
     return "" if math.isnan(seconds) else f"{short(seconds)} ({abs(K / exact - 1):.0e})"
 
 
-def _targets(rows: list[Row]) -> Table:
+def _targets(rows: list[Row], others: list[Target]) -> Table:
     table = Table("targets", ["measure", "target", "measured"])
 
     def span(values: list[float]) -> str:
         known = [value for value in values if not math.isnan(value)]
         return f"{short(min(known))} to {short(max(known))}" if known else "not run"
 
-    large = [row.ours[0] / row.unit for row in rows if row.n in (500, 1000)]
-    table.add("units at n = 500 and 1000", "at most 15", span(large))
+    large = [row.ours[0] / row.unit for row in rows if row.n in (500, 1000, 2000)]
+    table.add("units at n = 500, 1000 and 2000", "at most 2", span(large))
+    for each in others:
+        table.add(*each)
     gains = [row.gain("grid") for row in rows if 50 <= row.n <= 100]
     table.add("times faster than the grid, n = 50 to 100", "5", span(gains))
     table.add("the same, median over n = 2 to 10", "1", _small_orders())
@@ -144,9 +191,10 @@ def _targets(rows: list[Row]) -> Table:
     ]
     table.add("eigenproblems a reference case, median", "at most 20", statistics.median(counts))
     table.add("the same, most", "at most 100", max(counts))
-    table.add("peak memory, MB", "under 1500", max(row.megabytes for row in rows))
-    base, *others = _import_times()
-    for statement, seconds in zip(IMPORTS[1:], others, strict=True):
+    memory = [row.megabytes for row in rows if row.n == 2000]
+    table.add("peak memory at n = 2000, MB", "under 700", max(memory, default="not run"))
+    base, *imports = _import_times()
+    for statement, seconds in zip(IMPORTS[1:], imports, strict=True):
         table.add(f"{statement}, over {IMPORTS[0]}", "at most 1.3", seconds / base)
     return table
 
@@ -167,5 +215,5 @@ def _import_times() -> list[float]:
     commands = [[sys.executable, "-c", program.format(statement)] for statement in IMPORTS]
     with tempfile.TemporaryDirectory() as cache:
         env = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
-        runs = [[float(subprocess.check_output(c, env=env)) for c in commands] for _ in range(25)]
+        runs = [[float(subprocess.check_output(c, env=env)) for c in commands] for _ in range(15)]
     return np.min(runs, axis=0).tolist()
