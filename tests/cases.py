@@ -8,6 +8,7 @@ import pytest
 import scipy.io
 
 DATA = Path(__file__).parent / "data"
+METHODS = ("auto", "cells", "bracket")  # those that are fast enough for every case
 PUBLIC_VARIABLE = "ROSTAPY_PUBLIC_MATRICES"
 
 

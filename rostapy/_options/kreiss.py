@@ -19,7 +19,8 @@ ORIENTATION = Option(
 # The shared options that mean more with cells than they do with lines and 2D tests alone.
 _WITH_CELLS = {
     "tol": "Relative width of ``[lower, upper]`` at which the result is certified. With "
-    "eigenvalues on the stability boundary it is the width aimed at, and ``boundary_tol`` is enough.",
+    "eigenvalues on the stability boundary it is the width aimed at, and ``boundary_tol`` is "
+    "enough.",
     "boundary_tol": "The relative width that is enough for a certified result when A has "
     "eigenvalues on the stability boundary. ``'auto'`` and ``'cells'`` go on to ``tol`` unless "
     "that takes much more work; the other methods may stop here.",

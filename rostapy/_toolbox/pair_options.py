@@ -29,6 +29,6 @@ def require_affordable(order: int, settings: Struct) -> None:
         raise InputError(
             "tooLargeForDense",
             f"a dense 2D test on a matrix of order {order} is an eigenproblem of order "
-            f"{4 * order**2} or more: use method='auto' or eig_solver='divide_and_conquer', or "
+            f"{4 * order**2} or more: use method='bracket' or eig_solver='divide_and_conquer', or "
             f"raise the option max_dense_order from {settings.max_dense_order}",
         )

@@ -44,4 +44,5 @@ def test_real_matrices_stay_real_and_out_of_qz(discrete, monkeypatch):
     A, kinds, eigvals = gallery.randomNonnormal(40, discrete), set(), np.linalg.eigvals
     monkeypatch.delattr(scipy.linalg, "eigvals")
     monkeypatch.setattr(np.linalg, "eigvals", lambda M: kinds.add(M.dtype.kind) or eigvals(M))
-    assert kreissConstant(A, discrete_time=discrete, nargout=3)[2].certified and kinds == {"f"}
+    info = kreissConstant(A, discrete_time=discrete, method="bracket", nargout=3)[2]
+    assert info.certified and kinds == {"f"}

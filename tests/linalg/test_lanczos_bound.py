@@ -77,15 +77,16 @@ def test_full_accuracy_is_not_misled_by_the_vector_of_the_wrong_twin(by_schur):
 def test_a_rough_point_at_the_peak_does_not_spoil_the_floor_of_its_line():
     problem = problem_of(twin_blocks(0, 0)[0])
     rough = problem.sample(13 / 12 / problem.unit, 0.0, 1e-4)
-    line = Planner(problem, 1 / 2.6, 1e-8, [], None, lambda: None).line_through(rough)
+    line = Planner(problem, 1 / 2.6, 1e-8, [], lambda: None).line_through(rough)
     assert 2.6 <= line.t / line.floor <= 2.6 * (1 + 1e-8)
 
 
+@pytest.mark.parametrize("method", ["auto", "cells", "bracket"])
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(("split", "tol"), [(1e-10, 1e-12), (1e-9, 1e-11), (1e-7, 1e-8)])
-def test_the_higher_of_twin_peaks_is_found_and_enclosed(split, tol, seed):
+def test_the_higher_of_twin_peaks_is_found_and_enclosed(split, tol, seed, method):
     A, b, _ = twin_blocks(split, seed)
-    K, _, info = kreissConstant(A, tol=tol, nargout=3)
+    K, _, info = kreissConstant(A, tol=tol, method=method, nargout=3)
     exact = b / 4 + 1 / b
     assert info.certified and info.lower * (1 - 1e-13) <= exact <= info.upper * (1 + 1e-13)
     assert pytest.approx(exact, rel=1e-13, abs=0) == K

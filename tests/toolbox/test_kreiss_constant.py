@@ -7,8 +7,12 @@ import pytest
 import scipy.linalg
 
 from rostapy import RostapyWarning, gallery, kreissConstant
-from tests.cases import KREISS, STRICTLY_STABLE, kreiss_case
+from tests.cases import KREISS, METHODS, STRICTLY_STABLE, kreiss_case
 from tests.random_systems import gain, gaussian, stabilized, stable_matrix, unitary
+
+
+def width(info):
+    return info.upper / info.lower - 1
 
 
 def rotated(A, seed=0, is_complex=False):
@@ -16,15 +20,16 @@ def rotated(A, seed=0, is_complex=False):
     return Q @ np.asarray(A) @ Q.conj().T
 
 
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", KREISS)
-def test_reference_values_are_met_and_certified(name):
+def test_reference_values_are_met_and_certified(name, method):
     A, opts, case = kreiss_case(name)
-    K, _, info = kreissConstant(A, opts, nargout=3)
+    K, _, info = kreissConstant(A, opts, method=method, nargout=3)
     rtol = case["rtol"]
     assert pytest.approx(case["K"], rel=rtol, abs=0) == K
     assert info.lower * (1 - rtol) <= case["K"] <= info.upper * (1 + rtol)
     assert info.certified and info.halt_status == 1
-    assert info.upper / info.lower - 1 <= (1e-3 if case["boundary"] else 1e-8)
+    assert width(info) <= (1e-3 if case["boundary"] and method == "bracket" else 1e-8)
 
 
 @pytest.mark.parametrize("name", [n for n in STRICTLY_STABLE if "z" in KREISS[n]])
@@ -128,7 +133,7 @@ def test_markov_chains_reach_the_norm_of_their_projector(seed, discrete):
     stationary = scipy.linalg.null_space(P.T - np.eye(n), 1e-12)[:, 0]
     limit = n**0.5 / abs(stationary.sum())
     K, z, info = kreissConstant(P if discrete else P - np.eye(n), discrete_time=discrete, nargout=3)
-    assert info.certified and limit * (1 - 1e-10) <= K
+    assert info.certified and width(info) <= 1e-8 and limit * (1 - 1e-10) <= K
     if z == int(discrete):
         assert pytest.approx(limit, rel=1e-10) == K
     else:
@@ -148,7 +153,7 @@ def test_a_matrix_normalized_onto_the_boundary_is_certified(seed, discrete):
     A = stabilized(gaussian(np.random.default_rng(seed), (12, 12), seed % 2), discrete, 0)
     K, _, info = kreissConstant(A, discrete_time=discrete, nargout=3)
     inside = kreissConstant(stabilized(A, discrete, 1e-7), discrete_time=discrete, tol=1e-4)
-    assert info.certified and pytest.approx(inside, rel=5e-3) == K
+    assert info.certified and width(info) <= 1e-8 and pytest.approx(inside, rel=5e-3) == K
 
 
 @pytest.mark.parametrize(("n", "up", "down"), [(37, 1, 9), (40, 9, 1), (120, 3, 7), (58, 1, 1e4)])
@@ -160,12 +165,12 @@ def test_ill_conditioned_inner_eigenvalues_do_not_blur_the_boundary(n, up, down,
     limit = n**0.5 * np.linalg.norm(stationary) / stationary.sum()
     for matrix in (A, A.T):
         K, _, info = kreissConstant(matrix, discrete_time=discrete, nargout=3)
-        assert info.certified and limit * (1 - 1e-10) <= K <= n**0.5
+        assert info.certified and width(info) <= 1e-8 and limit * (1 - 1e-10) <= K <= n**0.5
 
 
 def test_a_stiff_chain_is_certified():
     K, _, info = kreissConstant([[-1e7, 1e7, 0], [0, -1, 1], [0, 0, 0]], nargout=3)
-    assert info.certified and pytest.approx(3**0.5, rel=1e-12) == K
+    assert info.certified and width(info) <= 1e-8 and pytest.approx(3**0.5, rel=1e-12) == K
 
 
 @pytest.mark.filterwarnings("ignore:.*not certified")
@@ -186,12 +191,13 @@ def test_a_huge_K_is_still_polished(n):
 def test_a_tolerance_that_takes_too_many_lines_still_gives_a_bound(monkeypatch):
     monkeypatch.setattr("rostapy._kreiss.bracket.search.MOST_ESTIMATES", 300)
     with pytest.warns(RostapyWarning, match="too flat"):
-        info = kreissConstant([[0, 3], [0, -1]], boundary_tol=1e-9, nargout=3)[2]
+        info = kreissConstant([[0, 3], [0, -1]], method="bracket", boundary_tol=1e-9, nargout=3)[2]
     assert info.halt_status == 3 and 10**0.5 <= info.upper < 1.01 * 10**0.5
 
 
-def test_boundary_tol_can_be_tightened():
-    info = kreissConstant([[0, 3], [0, -1]], boundary_tol=1e-6, nargout=3)[2]
+@pytest.mark.parametrize("method", METHODS)
+def test_boundary_tol_can_be_tightened(method):
+    info = kreissConstant([[0, 3], [0, -1]], method=method, boundary_tol=1e-6, nargout=3)[2]
     assert info.certified and info.upper / info.lower - 1 <= 1e-6
 
 
@@ -219,11 +225,12 @@ def test_a_tiny_time_step_gives_the_continuous_value():
 
 @pytest.mark.parametrize("padding", [0, 25])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_narrow_peak_just_above_a_broad_one_is_found(seed, padding):
+@pytest.mark.parametrize("method", METHODS)
+def test_a_narrow_peak_just_above_a_broad_one_is_found(seed, padding, method):
     b = 40 * (1 + 1e-6)
     narrow = 1e-4 * gallery.jordan(2, -1, b) + 30j * np.eye(2)
     A = scipy.linalg.block_diag(gallery.jordan(2, -1, 40), narrow, -1e-5 + 7j, -np.eye(padding))
-    K, z = kreissConstant(rotated(A, seed, is_complex=True), warm_start=1, nargout=2)
+    K, z = kreissConstant(rotated(A, seed, is_complex=True), method=method, warm_start=1, nargout=2)
     assert pytest.approx(b / 4 + 1 / b, rel=1e-8) == K and z.imag == pytest.approx(30)
 
 

@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse
 
 from rostapy import RostapyError, RostapyWarning, Struct, gallery, kreissConstant
-from tests.cases import kreiss_case
+from tests.cases import METHODS, kreiss_case
 
 JORDAN = np.array([[-1, 10], [0, -1]])
 
@@ -120,9 +120,11 @@ def test_info_survives_pickle_and_savemat(A):
 @pytest.mark.parametrize(
     ("name", "share"), [("maxit", 0), ("maxit", 0.1), ("maxit", 0.6), ("max_time", 0)]
 )
-def test_a_limit_gives_true_bounds_and_a_warning(name, share):
+@pytest.mark.parametrize("method", METHODS)
+def test_a_limit_gives_true_bounds_and_a_warning(name, share, method):
     """The limit is a share of what a full run takes on this machine."""
     A, opts, case = kreiss_case("paper_continuous")
+    opts["method"] = method
     limit = int(share * kreissConstant(A, opts, nargout=3)[2].iters)
     with pytest.warns(RostapyWarning, match=name) as caught:
         K, _, info = kreissConstant(A, opts, nargout=3, **{name: limit})
@@ -131,9 +133,10 @@ def test_a_limit_gives_true_bounds_and_a_warning(name, share):
     assert 1 < info.lower <= K and info.lower <= case["K"] <= info.upper
 
 
-def test_a_tolerance_below_rounding_ends_with_status_two():
+@pytest.mark.parametrize("method", METHODS)
+def test_a_tolerance_below_rounding_ends_with_status_two(method):
     with pytest.warns(RostapyWarning, match="rounding"):
-        info = kreissConstant(JORDAN, tol=1e-17, nargout=3)[2]
+        info = kreissConstant(JORDAN, method=method, tol=1e-17, nargout=3)[2]
     assert info.halt_status == 2 and info.lower <= 2.6 <= info.upper < 2.6 + 1e-12
 
 
@@ -147,18 +150,27 @@ def test_nothing_is_printed_unless_asked(capsys):
     assert "2.6" in brief and "verified" not in brief and "verified" in full
 
 
-def test_a_long_run_shows_a_bar_when_asked(capsys, monkeypatch):
+def test_rounds_are_counted_recorded_and_printed(capsys):
+    K, _, info = kreissConstant(JORDAN, method="cells", print_level=2, nargout=3)
+    rounds = [event for event in info.history if event.kind == "round"]
+    assert len(rounds) == info.iters == capsys.readouterr().out.count("\nround ") > 0
+    assert all(event.value <= info.upper and 1 / event.gamma >= K for event in rounds)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_long_run_shows_a_bar_when_asked(capsys, monkeypatch, method):
     monkeypatch.setattr("rostapy._toolbox.monitor.BAR_DELAY", 0)
-    kreissConstant(JORDAN, progress=True)
+    kreissConstant(JORDAN, method=method, progress=True)
     assert "step/s" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("discrete", [False, True])
-def test_the_result_does_not_depend_on_the_workers(discrete):
-    A = gallery.randomNonnormal(70, discrete)
+@pytest.mark.parametrize("method", ["auto", "bracket"])
+def test_the_result_does_not_depend_on_the_workers(discrete, method):
+    A, opts = gallery.randomNonnormal(70, discrete), {"discrete_time": discrete, "method": method}
     with ThreadPoolExecutor(3) as pool:
         choices = [{"workers": 1}, {"workers": 2}, {"workers": 5}, {"executor": pool}]
-        results = {repr(kreissConstant(A, c, discrete_time=discrete, nargout=3)) for c in choices}
+        results = {repr(kreissConstant(A, opts, nargout=3, **c)) for c in choices}
     assert len(results) == 1
 
 

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rostapy import kreissConstant
+from tests.cases import METHODS
 from tests.random_systems import QUICK, SEEDS, gain, point, stable_matrix, unitary
 
 DOMAINS = st.booleans()
@@ -62,10 +63,10 @@ def test_block_diagonal_takes_the_largest_K(seeds, discrete, is_hidden):
 
 
 @QUICK
-@given(SEEDS, DOMAINS, st.sampled_from([1e-8, 1e-3, 0.3]))
-def test_no_sampled_point_beats_upper(seed, discrete, tol):
+@given(SEEDS, DOMAINS, st.sampled_from([1e-8, 1e-3, 0.3]), st.sampled_from(METHODS))
+def test_no_sampled_point_beats_upper(seed, discrete, tol, method):
     A = stable_matrix(seed, discrete)
-    _, z, info = kreissConstant(A, discrete_time=discrete, tol=tol, nargout=3)
+    _, z, info = kreissConstant(A, discrete_time=discrete, method=method, tol=tol, nargout=3)
     rng = np.random.default_rng(seed)
     points = point(10 ** rng.uniform(-3, 2, 3000), rng.uniform(-4, 4, 3000), discrete)
     if np.isfinite(z):
