@@ -47,6 +47,13 @@ def _nearly_unstable() -> Iterator[np.ndarray]:
         yield 3 * coupling - np.diag([depth, 1, 2, 3, 4, 5])
 
 
+def _resonant(n: int) -> np.ndarray:
+    """Coupled modes, each much nearer to the boundary than to the next."""
+    coupling = np.triu(np.random.default_rng(n).standard_normal((n, n)), 2)
+    rotations = np.kron(np.diag(np.arange(1.0, n // 2 + 1)), [[0, 1], [-1, 0]])
+    return rotations + coupling - 0.05 * np.eye(n)
+
+
 def dense() -> Results:
     for A, discrete in [*_random(4, 8, 16, 32, 60, 100), (gallery.orrSommerfeld(), False)]:
         yield rostapy.kreissConstant(A, LINES, discrete_time=discrete, nargout=3)
@@ -60,7 +67,8 @@ def flat() -> Results:
 
 def middle() -> Results:
     """Orders on both sides of the one at which the default changes its first method."""
-    for A, discrete in _random(12, 24, 32, 48, 64, 76):
+    resonant = [(_resonant(n), False) for n in (56, 80, 120)]
+    for A, discrete in [*_random(12, 24, 32, 48, 64, 76), *resonant]:
         yield rostapy.kreissConstant(A, discrete_time=discrete, workers=1, nargout=3)
 
 
@@ -119,7 +127,7 @@ def uncontrollability() -> Results:
 EMPIRICAL: dict[tuple[str, Workload], str] = {
     ("_kreiss.starts", dense): "ROW_RATIO MOST_ROWS PROMISING_START",
     ("_kreiss.methods", dense): "MANY_STARTS_ORDER MANY_STARTS",
-    ("_kreiss.auto", middle): "CELLS_FROM_ORDER",
+    ("_kreiss.auto", middle): "CELLS_FROM_ORDER ORDER_PER_RESONANCE",
     ("_kreiss.auto", awkward): (
         "FLAT_PEAK FIRST_ESTIMATES CELL_BUDGET SMALL_ORDER_BUDGET SHARE_FOR_DIGITS"
     ),

@@ -54,8 +54,9 @@ def test_dask_gives_the_serial_bits_errors_and_warnings(client):
 
 
 @pytest.mark.parametrize("discrete", [False, True])
-def test_dask_spreads_the_lines_of_one_matrix(client, discrete):
-    A, opts = gallery.randomNonnormal(40, discrete), {"discrete_time": discrete}
+@pytest.mark.parametrize("method", ["bracket", "cells"])
+def test_dask_spreads_the_work_on_one_matrix(client, discrete, method):
+    A, opts = gallery.randomNonnormal(40, discrete), {"discrete_time": discrete, "method": method}
     before = tasks_done(client)
     spread = kreissConstant(A, opts, executor=client.get_executor(), nargout=3)
     assert tasks_done(client) > before

@@ -78,6 +78,14 @@ def test_the_landscape_shows_the_spectrum_the_maximizer_and_the_path():
     assert axes.collections[0].zmax == pytest.approx(KREISS["paper_continuous"]["K"], rel=1e-6)
 
 
+def test_the_path_of_the_restarts_leaves_out_the_rounds_of_cells():
+    A, options = gallery.paperContinuous(), {"method": "cells", "warm_start": 15}
+    history = kreissConstant(A, options, nargout=3)[2].history
+    peaks = [event.z.real for event in history if event.kind == "minimizer"]
+    assert len(peaks) < len(history)
+    assert data(panel("landscape", A, **options), "restarts")[0] == pytest.approx(peaks)
+
+
 def test_the_growth_peaks_between_its_two_lines():
     axes = panel("growth", JORDAN)
     times, norms = data(axes, "Vert")
