@@ -37,8 +37,7 @@ def prefers_cells(problem: KreissProblem) -> bool:
     """Each eigenvalue that is nearer to the boundary than to its neighbours needs its own cells."""
     if problem.boundary or len(problem.A) < CELLS_FROM_ORDER:
         return bool(problem.boundary)
-    poles = problem.poles
-    is_isolated = 2 * abs(problem.geometry.coordinates(poles)[0]) < nearest_gaps(poles)
+    is_isolated = 2 * abs(problem.pole_places[0]) < nearest_gaps(problem.poles)
     count = is_isolated.sum() / (2 if problem.real else 1)
     return bool(len(problem.A) >= CELLS_FROM_ORDER + ORDER_PER_RESONANCE * count)
 
@@ -104,4 +103,4 @@ class AutoSearch(Search):
         finally:
             self.adopt(search)
         tol = max(self.working_tol, enough)
-        return self.floor() * (1 + tol) >= min(self.least, 1.0) or tol >= 1
+        return self.is_within(tol) or tol >= 1

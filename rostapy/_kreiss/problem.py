@@ -105,6 +105,7 @@ class KreissProblem(KreissObjective, Minimization):
     omega: float  # how far the numerical range may leave the stable region
     boundary: BoundaryLimit | None = None  # where there are eigenvalues on the boundary
     distance_to_instability: float = 0.0  # a lower bound on d(0)
+    precise_places: Array | None = None  # `pole_places`, where they are known from more bits
 
     @staticmethod
     def of(form: StandardForm, counts: Counts, omega: float | None = None) -> KreissProblem:
@@ -117,11 +118,17 @@ class KreissProblem(KreissObjective, Minimization):
         return self.boundary.least_t if self.boundary else 0.0
 
     @cached_property
-    def poles(self) -> Array:
-        """The eigenvalues, as far as they are known. They guide searches, and prove nothing."""
+    def pole_places(self) -> Array:
+        """t and y of the eigenvalues, by rows. They guide searches, and prove nothing."""
+        if self.precise_places is not None:
+            return self.precise_places
         modes = self.boundary.modes if self.boundary else ()
         inner = stable_eigenvalues(self.form, modes)
-        return np.append(inner, [mode.eigenvalue for mode in modes])
+        return np.array(self.geometry.coordinates(np.append([m.eigenvalue for m in modes], inner)))
+
+    @cached_property
+    def poles(self) -> Array:
+        return self.geometry.points(*self.pole_places)
 
     @cached_property
     def regular_matrix(self) -> Array:

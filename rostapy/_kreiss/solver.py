@@ -6,6 +6,7 @@ before any is certified, so that each has only to be proved below the best value
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -24,6 +25,7 @@ from .._system.survey import survey
 from .boundary import boundary_limit
 from .bracket.lines import floor_of_line
 from .bracket.strip import with_slope
+from .more_bits import LARGEST_PRECISE
 from .problem import BoundaryLimit, KreissProblem
 from .starts import Scan, scan
 
@@ -38,6 +40,9 @@ class Method:
     splits: bool  # whether the blocks of a block diagonal matrix are searched one by one
     tol: float
     boundary_tol: float
+    # The same for a search in more bits, from the one before it; None if that is not allowed.
+    refine: Callable[[KreissProblem, Stability, Run, Search | None], Search] | None = None
+    is_precise: bool = False  # whether more bits are used from the start, and at any order
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,13 @@ class Block:
     stability: Stability
     search: Search | None = None
     upper: float = math.inf
+    is_precise: bool = False  # whether the search is in more bits
+    risk: float = 0.0  # of `upper`
+
+    @property
+    def norm_error(self) -> float:
+        is_exact = self.is_precise and not self.problem.boundary
+        return 0.0 if is_exact else self.problem.form.norm_error
 
     def peak(self) -> Peak:
         problem, boundary = self.problem, self.problem.boundary
@@ -65,18 +77,18 @@ class Block:
         if boundary and boundary.limit > 1:
             z = problem.geometry.point(0.0, boundary.y)
             z = complex(z.real) if boundary.y in problem.geometry.symmetry_axes else z
-            peak = Peak(boundary.limit, problem.external_point(z), boundary.noise)
+            peak = Peak(boundary.limit, problem.external_point(z), boundary.noise + self.norm_error)
         best = self.search.best if self.search else None
         is_unknown = peak.noise == math.inf
         if best and best.sigma and (is_unknown or best.ceiling * peak.K * (1 + peak.noise) < 1):
-            return Peak(1 / best.value, problem.external(best), best.noise)
+            return Peak(1 / best.value, problem.external(best), best.noise + self.norm_error)
         return peak
 
     def bound(self) -> float:
         if not self.stability.sure:
             return math.inf
-        proved = self.problem.reported(self.search.floor()) if self.search else self.upper
-        return min(proved, self.stability.ceiling)
+        proved = self.problem.reported(self.search.floor()) if self.search else math.inf
+        return min(proved, self.upper, self.stability.ceiling) * (1 + self.norm_error)
 
 
 def kreiss_constant(form: StandardForm, method: Method, run: Run) -> Outcome:
@@ -109,12 +121,36 @@ class _Solver:
         self.is_surveyed = True
         for block in self.blocks:
             self._begin(block)
+        self._close(self.blocks)
+        lower = self._lower()
+        is_short = [block.bound() > lower * (1 + self.method.tol) for block in self.blocks]
+        if blocks := list(filter(self._may_refine, itertools.compress(self.blocks, is_short))):
+            self.run.stopped = ""
+            for block in blocks:
+                self._refine(block)
+            self._close(blocks)
+
+    def _close(self, blocks: list[Block]) -> None:
+        """Bound each block, the highest first. None is tried in doubles that cannot succeed."""
         peak = self._peak()
-        for block in sorted(self.blocks, key=lambda block: -block.peak().K):
-            if block.search:
+        for block in sorted(blocks, key=lambda block: -block.peak().K):
+            if search := block.search:
                 enough = self.method.boundary_tol if block.problem.boundary else 0.0
-                block.search.close_with(1 / peak.K, enough)
+                is_hopeless = search.working_tol > 4 * max(self.method.tol, enough)
+                if not (is_hopeless and block.peak().K >= peak.K and self._may_refine(block)):
+                    search.close_with(1 / peak.K, enough)
                 peak = max(peak, block.peak(), key=lambda each: each.K)
+
+    def _may_refine(self, block: Block) -> bool:
+        is_open = block.search and block.stability.sure and not block.is_precise
+        return bool(self.method.refine and is_open and len(block.problem.A) <= LARGEST_PRECISE)
+
+    def _refine(self, block: Block) -> None:
+        assert self.method.refine
+        self.run.check()
+        search = self.method.refine(block.problem, block.stability, self.run, block.search)
+        block.upper, block.risk = block.bound(), block.search.risk() if block.search else 0.0
+        block.search, block.is_precise = search, True
 
     def _parts(self) -> list[StandardForm]:
         form = self.form
@@ -140,7 +176,10 @@ class _Solver:
             if (block.problem.omega == 0 or block.excursion.is_rounding) and self._is_one(block):
                 return
         coarse = replace(coarse, below_one=block.excursion.start)
-        block.search = self.method.begin(block.problem, self.run, coarse)
+        if self.method.is_precise:
+            self._refine(block)
+        else:
+            block.search = self.method.begin(block.problem, self.run, coarse)
 
     def _find_boundary(self, block: Block) -> BoundaryLimit | None:
         if block.stability.modes and block.problem.boundary is None:
@@ -181,24 +220,31 @@ class _Solver:
         peaks = [Peak(1.0, AT_INFINITY), *(block.peak() for block in self.blocks)]
         return max(peaks, key=lambda peak: peak.K)
 
+    def _lower(self) -> float:
+        peak = self._peak()
+        return max(peak.K / (1 + peak.noise), 1.0)
+
     def outcome(self) -> Outcome:
         if self.unbounded:
             return self.unbounded
-        peak, error = self._peak(), self.form.norm_error
-        lower = max(peak.K / (1 + peak.noise + error), 1.0)
-        upper = max((block.bound() for block in self.blocks), default=1.0) * (1 + error)
+        peak, lower = self._peak(), self._lower()
+        upper = max((block.bound() for block in self.blocks), default=1.0)
         on_boundary = any(block.stability.kind is Kind.BOUNDARY for block in self.blocks)
-        tol = self.method.boundary_tol if on_boundary else self.method.tol
+        tol = self.method.tol
+        if on_boundary and upper > lower * (1 + min(tol, self.method.boundary_tol)):
+            tol = self.method.boundary_tol
         outcome = self.run.conclude(
             peak.K, peak.z, lower, upper if self.is_surveyed else math.inf, tol
         )
         assumed = dict.fromkeys(block.stability.assumes for block in self.blocks)
-        outcome = replace(outcome, assumes="; ".join(filter(None, assumed)))
+        outcome = replace(
+            outcome, assumes="; ".join(filter(None, assumed)), on_boundary=on_boundary
+        )
         searched = [(block.peak().K, block.search) for block in self.blocks if block.search]
         if searched:
             top = max(searched, key=lambda pair: pair[0])[1]
-            risk = min(sum(search.risk() for _, search in searched), 1.0)
-            outcome = replace(outcome, method=top.method(), risk=risk)
+            risk = sum(each.risk() for _, each in searched) + sum(b.risk for b in self.blocks)
+            outcome = replace(outcome, method=top.method(), risk=min(risk, 1.0))
         if not all(block.stability.sure for block in self.blocks):
             return replace(outcome, message=f"{outcome.message}; {UNDECIDED}")
         if outcome.status == CONVERGED and on_boundary:

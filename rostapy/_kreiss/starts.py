@@ -33,7 +33,7 @@ class Scan:
 
 def scan(problem: KreissProblem) -> Scan:
     geometry = problem.geometry
-    t, y = geometry.coordinates(problem.form.eigenvalues)
+    t, y = problem.pole_places
     keep = np.argsort(-t, kind="stable")
     keep = keep[y[keep] >= 0] if problem.real else keep
     boundary = problem.boundary

@@ -38,6 +38,15 @@ def balls(A: Array) -> Any:
     return flint.acb_mat(A.tolist())
 
 
+def narrow_balls(A: Array) -> Any:
+    """`balls`, but real where A is, which makes products four times cheaper."""
+    return balls(A) if A.dtype.kind == "c" else balls(A).real
+
+
+def adjoint(M: Any) -> Any:
+    return (M.conjugate() if hasattr(M, "conjugate") else M).transpose()
+
+
 def rounded(M: Any) -> Array:
     """The midpoints of a matrix of balls, as complex doubles."""
     return np.array(list(map(complex, M.entries()))).reshape(M.nrows(), M.ncols())

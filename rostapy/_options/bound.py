@@ -51,6 +51,7 @@ BOUND = Table(
         "``'minimizer'``), ``z``, ``value`` (what z gives for K) and ``outcome``; ``gamma`` and "
         "``eta`` are NaN.",
         "risk": "Always 0: the lower bound involves no chance.",
+        "verified": "Always False.",
         "factorizations": "LU factorizations of ``z*E - A``, or calls of the shifted solver.",
         "solves": "Linear systems solved with them.",
     },

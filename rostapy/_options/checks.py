@@ -98,6 +98,15 @@ def orientation(value: Any) -> str | float:
         raise Unfit("'vertical', 'horizontal' or an angle from -pi/2 to pi/2") from None
 
 
+def precision(value: Any) -> str | int:
+    try:
+        return str(one_of("auto", "double")(value))
+    except Unfit:
+        if not (64 <= real(value) <= 8192 and real(value).is_integer()):
+            raise Unfit("'auto', 'double' or a number of bits from 64 to 8192") from None
+    return int(real(value))
+
+
 def matrix(value: Any) -> Any:
     """Kept as given: a matrix is checked in full beside the A that it must fit."""
     if isinstance(value, str | bytes | dict) or callable(value):

@@ -57,6 +57,20 @@ KREISS = Table(
         ),
         common.TOL,
         common.BOUNDARY_TOL,
+        Option(
+            "precision",
+            "auto",
+            checks.precision,
+            "``'auto'`` takes more bits where double precision cannot close the bounds, up to "
+            "order 64. ``'double'`` never does. A number of bits is used throughout, at any order. "
+            "Only the methods ``'auto'`` and ``'cells'`` can take more bits.",
+        ),
+        Option(
+            "verify",
+            False,
+            checks.logical,
+            "Prove the bounds in ball arithmetic, up to order 100. This can take minutes.",
+        ),
         common.WARM_START,
         common.MASS,
         common.WEIGHT,
@@ -71,12 +85,14 @@ KREISS = Table(
         "iters": "Rounds of cells, lines and 2D tests done, as ``maxit`` counts them.",
         "restarts": "Times that a round, a line or a test led to a better local optimum.",
         "history": "A list of structs, in order, with the fields ``kind`` (``'minimizer'``, "
-        "``'round'``, ``'line'`` or ``'test'``), ``z``, ``value`` (what z gives for K), ``gamma``, "
+        "``'round'``, ``'line'``, ``'test'``, ``'precision'`` or ``'proof'``), "
+        "``z``, ``value`` (what z gives for K), ``gamma``, "
         "``eta`` and ``outcome``. For a round, z is its best point, ``value`` is an estimate from "
         "below, ``1/gamma`` is the bound on K that it tries to prove, and ``outcome`` gives the "
         "number of cells and the bound proved so far. A number that does not apply is NaN.",
         "risk": "A bound on the probability that ``upper`` is wrong because a norm was bounded "
         "with random vectors; 0 if none were used.",
+        "verified": "Whether ``[lower, upper]`` is proved to enclose K, with all rounding counted.",
     },
 )
 

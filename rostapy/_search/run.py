@@ -49,6 +49,8 @@ class Outcome:
     warns: bool = False  # whether the message deserves a warning even though it is certified
     method: str = ""  # the one that gave the bound, if the options leave that open
     risk: float = 0.0  # the probability that a randomized bound failed
+    on_boundary: bool = False  # whether an eigenvalue is, or is taken to be, on the boundary
+    verified: bool = False  # whether the bounds are an enclosure
 
 
 @dataclass

@@ -26,6 +26,7 @@ class Search(ABC):
         self.tol = tol
         self.best: Sample | None = None
         self.least = math.inf  # the lowest value met, here or in a rival problem
+        self.rival = math.inf  # that of the rival problems alone
 
     @abstractmethod
     def close(self, enough: float = 0.0) -> None:
@@ -55,6 +56,10 @@ class Search(ABC):
         noise = self.best.noise if self.best and self.best.value <= self.least else 0.0
         return min(max(self.tol, NOISE_MARGIN * noise, LEAST_TOL), 1.0)
 
+    def is_within(self, tol: float) -> bool:
+        """Whether the proved bound has come that near to the best value, or to 1."""
+        return self.floor() * (1 + tol) >= min(self.least, 1.0)
+
     def start_at(self, t: float, y: float) -> Sample:
         return self.descend(self.problem.sample(t, y, SEARCH_ACCURACY), is_restart=False)
 
@@ -71,12 +76,12 @@ class Search(ABC):
 
     def close_with(self, least: float, enough: float) -> None:
         """`close`, given a value that another problem has already reached."""
-        self.least = min(self.least, least)
+        self.least, self.rival = min(self.least, least), min(self.rival, least)
         self.close(enough)
 
     def adopt(self, other: Search) -> None:
         """Take over what another search of the same problem has found."""
-        self.least = min(self.least, other.least)
+        self.least, self.rival = min(self.least, other.least), min(self.rival, other.rival)
         if other.best:
             self.offer(other.best)
 

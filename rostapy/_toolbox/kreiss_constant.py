@@ -6,9 +6,10 @@ import functools
 from dataclasses import replace
 from typing import Any, Literal, overload
 
-from .._errors import public
+from .._errors import InputError, public
 from .._kreiss.auto import CELLS_FROM_ORDER
 from .._kreiss.methods import begin
+from .._kreiss.more_bits import begin_precise
 from .._kreiss.pairs.kreiss import begin_pairs
 from .._kreiss.solver import Method, kreiss_constant
 from .._options import KREISS, resolve
@@ -118,6 +119,10 @@ def solve(
     method = _method(settings, len(form.matrix))
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         outcome = kreiss_constant(form, method, run)
+        if settings.verify:
+            from .._kreiss.proof.verify import verified
+
+            outcome = verified(form, outcome, run, settings.tol)
     if settings.method == "auto" and not outcome.method:  # no search was needed
         is_large = len(form.matrix) >= CELLS_FROM_ORDER
         outcome = replace(outcome, method="cells" if is_large else "bracket")
@@ -139,4 +144,17 @@ def _method(settings: Struct, order: int) -> Method:
             angle=pair_angle(settings, is_fixed=settings.method == "backtracking"),
             **shared,
         )
-    return Method(start, splits, settings.tol, settings.boundary_tol)
+    method = Method(start, splits, settings.tol, settings.boundary_tol)
+    bits = None if isinstance(settings.precision, str) else settings.precision
+    if settings.method in ("auto", "cells") and settings.precision != "double":
+        refine = functools.partial(
+            begin_precise, tol=settings.tol, bits=bits, warm_start=settings.warm_start
+        )
+        return replace(method, refine=refine, is_precise=bits is not None)
+    if bits:
+        raise InputError(
+            "badOption",
+            f"method '{settings.method}' works in double precision only: for precision = {bits}, "
+            "use method 'auto' or 'cells'",
+        )
+    return method

@@ -75,6 +75,7 @@ def report(table: Table, settings: Struct, run: Run, outcome: Outcome, **own: An
         assumes=outcome.assumes,
         method=outcome.method or settings.get("method"),
         risk=outcome.risk,
+        verified=outcome.verified,
         iters=run.iters,
         restarts=run.restarts,
         level_set_tests=run.level_set_tests,

@@ -29,7 +29,9 @@ def test_reference_values_are_met_and_certified(name, method):
     assert pytest.approx(case["K"], rel=rtol, abs=0) == K
     assert info.lower * (1 - rtol) <= case["K"] <= info.upper * (1 + rtol)
     assert info.certified and info.halt_status == 1
-    assert width(info) <= (1e-3 if case["boundary"] and method == "bracket" else 1e-8)
+    # The maximizers of the undamped oscillator form an arc, which is what boundary_tol is for.
+    is_loose = name == "undamped_oscillator" or (case["boundary"] and method == "bracket")
+    assert width(info) <= (1e-3 if is_loose else 1e-8)
 
 
 @pytest.mark.parametrize("name", [n for n in STRICTLY_STABLE if "z" in KREISS[n]])

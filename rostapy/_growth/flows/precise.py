@@ -16,18 +16,16 @@ from typing import Any
 import numpy as np
 
 from ..._linalg.basics import norm, power_of_two
-from ..._linalg.multiprecision import balls, rounded, working_precision
+from ..._linalg.multiprecision import adjoint, narrow_balls, rounded, working_precision
 from ..._linalg.types import EPS, Array
+from ..._system.exact_matrix import exact_matrix
 from ..._system.stability import Chain
-from ..._system.standard_form import StandardForm
 from ..._system.survey import Survey
 from .flow import Flow
 from .squares import CACHE_BYTES, Products, chord_factor, keep
 
 # Radii grow by about the height of the peak at each squaring, and there can be hundreds of those.
 FIRST_BITS, MOST_BITS = 192, 2**14
-# The factor of a weight starts with an error below 0.1, and each of these steps squares it.
-NEWTON_STEPS = 5
 # A product of balls is dearer to repeat than one of doubles, so more bytes of them are kept.
 BALL_CACHE_BYTES = 2 * CACHE_BYTES
 
@@ -63,8 +61,8 @@ class PreciseFlow(Flow):
 
         def gram(powers: _Powers) -> Any:
             X = powers.at(start) * factor
-            X = X if projector is None else _balls(projector) * X
-            return X * powers.curvature(level) * _adjoint(X)
+            X = X if projector is None else narrow_balls(projector) * X
+            return X * powers.curvature(level) * adjoint(X)
 
         square = norm(self._accurately(gram, 1e-3, EPS**2))
         return scale * math.sqrt(square * (1 + 1e-3) + EPS**2)
@@ -96,17 +94,14 @@ class _Powers(Products[Any]):
     def __init__(self, flow: Flow, chain: Chain | None, bits: int) -> None:
         form = flow.form
         self._flow = flow
-        identity, (A, E) = _balls(np.eye(len(form.A))), (form.system.A, form.system.E)
-        M = _exact_chain(chain, flow.discrete_time) if chain else _balls(A)
-        M = M if chain or E is None else _inverse(_balls(E)) * M
-        M = (_weighted(M, form) - identity * (form.shift or 0)) / form.unit
+        identity, M = narrow_balls(np.eye(len(form.A))), exact_matrix(form, chain)
         self._slope = M - identity if flow.discrete_time else M * flow.tick
         lowest = M if flow.discrete_time else (self._slope * 2**flow.first).exp()
         squares = itertools.accumulate(itertools.repeat(lowest), lambda X, _: X * X)
         room = max(BALL_CACHE_BYTES // (form.A.size * (96 + bits // 4)), 16)
         super().__init__(identity, flow.first, squares, room)
         bend = self._slope * self._slope
-        self._bend = bend * _adjoint(bend)
+        self._bend = bend * adjoint(bend)
         self._curvatures = [self.curvature(flow.first)]
 
     def _advanced(self, X: Any, ticks: int) -> Any:
@@ -119,49 +114,5 @@ class _Powers(Products[Any]):
             return self._bend * (self._flow.squares.short_growth(level) ** 2 * 2.0**level)
         while (below := first + len(self._curvatures) - 1) < level:
             G, X = self._curvatures[-1], self.square(below)
-            self._curvatures.append(G + X * G * _adjoint(X))
+            self._curvatures.append(G + X * G * adjoint(X))
         return self._curvatures[level - first]
-
-
-def _exact_chain(chain: Chain, discrete_time: bool) -> Any:
-    """Each row that does not leak gets its exact sum: by scaling, or from its diagonal entry."""
-    M = _balls(chain.rates + np.diag(chain.stays))
-    states = range(M.nrows())
-    for i in np.flatnonzero(chain.leaks == 0).tolist():
-        total = sum(M[i, j] for j in states if discrete_time or j != i)
-        if discrete_time:
-            for j in states:
-                M[i, j] /= total
-        else:
-            M[i, i] = -total
-    M = M.transpose() if chain.is_transposed else M
-    if chain.units is None:
-        return M
-    units = _balls(np.diag(chain.units))
-    return _inverse(units) * M * units
-
-
-def _weighted(M: Any, form: StandardForm) -> Any:
-    """F M F^-1, where F^H F is the weight to far more digits than a double has."""
-    if (W := form.system.W) is None or form.F is None:
-        return M
-    F, identity = _balls(form.F), _balls(np.eye(len(W)))
-    weight = (_balls(W) + _adjoint(_balls(W))) / 2
-    for _ in range(NEWTON_STEPS):
-        inverse = _inverse(F)
-        F = ((identity + _adjoint(inverse) * weight * inverse) * F / 2).mid()
-    return F * M * _inverse(F)
-
-
-def _balls(A: Array) -> Any:
-    """Real where A is, which makes products four times cheaper."""
-    return balls(A) if A.dtype.kind == "c" else balls(A).real
-
-
-def _inverse(M: Any) -> Any:
-    """Infinitely wide, which asks for more bits, where these are too few."""
-    return M.inv(nonstop=True)
-
-
-def _adjoint(M: Any) -> Any:
-    return (M.conjugate() if hasattr(M, "conjugate") else M).transpose()

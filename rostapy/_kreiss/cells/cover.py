@@ -103,7 +103,7 @@ class Cells:
         return np.asarray(np.maximum(b - a, d - c) <= 16 * EPS * (b + abs(c) + abs(d)) + 1e-300)
 
     @cached_property
-    def _width_test(self) -> Array:
+    def width_test(self) -> Array:
         """1 / a; its c is 0."""
         x = np.log1p(self.t) if self.geometry.is_discrete else self.t
         h, ends = self.half_width / x, self._heights / x
@@ -126,13 +126,13 @@ class Cells:
         """A value of f below this at the sample point excludes the cell."""
         a, c = self._slope_test
         by_slope = 1 / np.hypot(a / self.goal, c).max(axis=0)
-        return np.asarray(np.maximum(self.goal * self._width_test, by_slope))
+        return np.asarray(np.maximum(self.goal * self.width_test, by_slope))
 
     def bounds(self, values: Array) -> Array:
         """The bound of each cell, from an upper bound on f at its sample point."""
         (a, c), least = self._slope_test, 1 / values
         by_slope = np.where(least > c, a / np.sqrt(least - c) / np.sqrt(least + c), np.inf)
-        return np.asarray(np.fmin(values / self._width_test, by_slope.max(axis=0)))
+        return np.asarray(np.fmin(values / self.width_test, by_slope.max(axis=0)))
 
     def distances(self, y: float) -> tuple[Array, Array]:
         """The least and the greatest distance of each cell from the boundary point at y."""

@@ -59,6 +59,7 @@ class CellSearch(Search):
         self._seeds = itertools.count()
         self._chances = 1  # of a randomized bound to fail where the maximizer is
         self._work = 0.0
+        self._seen = 1.0  # the highest value at a sample point, which may be no double
         self.is_lost = False  # whether rounding has kept some cell from being excluded
 
     def floor(self) -> float:
@@ -72,7 +73,7 @@ class CellSearch(Search):
 
     @property
     def goal(self) -> float:
-        goal = (1 + TOL_SHARE * self.working_tol) / min(self.least, 1.0)
+        goal = (1 + TOL_SHARE * self.working_tol) * max(1 / self.least, self._seen)
         if limit := self.problem.boundary:
             goal = max(goal, limit.limit * (1 + 2 * limit.noise))
         return max(goal, min(self._settled, AFTER_LOSS * goal))
@@ -80,11 +81,15 @@ class CellSearch(Search):
     def close(self, enough: float = 0.0) -> None:
         if enough > self.tol:
             self.close_within(MOST_OPEN / 16)
-        if not (enough > self.tol and self.floor() * (1 + enough) >= min(self.least, 1.0)):
+        if not self.is_within(enough):
             self.close_within(math.inf)
 
     def close_within(self, budget: float) -> None:
         """With a finite budget of evaluations, it also gives up once rounding has spoilt a cell."""
+        limit, best = self.problem.boundary, self.best
+        if limit and best and 1 <= best.ceiling * limit.limit * (1 + limit.noise) < math.inf:
+            # That search has only drifted toward an eigenvalue, where its values are noisy.
+            self.best, self.least = None, min(self.rival, 1 / limit.limit)
         if not (self.working_tol < 1 and self.goal < math.inf and self.least > 0):
             self.is_lost = True
             return
@@ -143,7 +148,8 @@ class CellSearch(Search):
         top = int(np.argmax(low / (1 + noise)))
         t, y = float(cells.t[top]), float(cells.y[top])
         z = self.problem.external_point(self.problem.geometry.point(t, y))
-        outcome = f"{len(cells)} cells, and K is at most {self.problem.reported(self.floor()):.9g}"
+        upper = self.problem.reported(self.floor())
+        outcome = f"{len(cells)} cells" + (upper < math.inf) * f", and K is at most {upper:.9g}"
         self.run.record(Event("round", outcome, z, float(low[top]), 1 / cells.goal))
         self._climb(t, y, float(low[top] / (1 + noise[top])))
 
@@ -151,6 +157,7 @@ class CellSearch(Search):
         """Polish from a point whose value is surely above the best one."""
         if value * min(self.least, 1.0) > 1 + SEARCH_ACCURACY:
             self.descend(self.problem.sample(t, y, SEARCH_ACCURACY))
+            self._seen = max(self._seen, value)
 
     def _children(self, cells: Cells, bounds: Array, noise: Array) -> Cells:
         """The quarters of the cells that are still open, unless smaller cells could not help."""
@@ -168,14 +175,14 @@ class CellSearch(Search):
         return 2 * self.problem.boundary.error / t if self.problem.boundary else np.zeros(len(t))
 
     def _nearest(self, cells: Cells) -> tuple[Array, Array]:
-        """The eigenvalue nearest to each sample point, and its distance."""
-        values = self.problem.poles
-        z = self.problem.geometry.points(cells.t, cells.y)
+        """The index of the eigenvalue nearest to each sample point, and its distance."""
+        values, geometry = self.problem.poles, self.problem.geometry
+        z = geometry.points(cells.t, cells.y)
         parts = np.array_split(z, len(z) // CELLS_AT_ONCE + 1)
-        nearest = np.concatenate(
-            [values[abs(part[:, None] - values).argmin(axis=1)] for part in parts]
-        )
-        return nearest, abs(z - nearest)
+        nearest = np.concatenate([abs(part[:, None] - values).argmin(axis=1) for part in parts])
+        # Beside the unit circle, z itself has lost t.
+        outward = cells.t - self.problem.pole_places[0, nearest]
+        return nearest, np.maximum(abs(z - values[nearest]), outward)
 
     def _suits_taylor(self, cells: Cells) -> Array:
         suits = cells.table[0] == 0
@@ -190,7 +197,8 @@ class CellSearch(Search):
         cells = ready[0].joined(*ready[1:])
         if stretches := self._flat_stretches(cells):
             self._tried += stretches
-            self._rings += self._poles().rings(stretches)
+            self._settled = max(self._settled, (poles := self._poles()).goal)
+            self._rings += poles.rings(stretches)
             cells = self._outside_rings(cells)
         return cells
 
@@ -267,6 +275,7 @@ class CellSearch(Search):
         given = None if projectors is None else list(projectors)
         accuracy = np.full(len(y), self.working_tol / 50)
         low, size, departure, noise = self._map(_radial, len(y), radii, y, steps, given, accuracy)
+        self._chances += 4 * len(np.unique(y))  # two norms at each end of a stretch
         noise += self._moved(radii)
         top = int(np.argmax(np.nan_to_num(low / (1 + noise))))
         self._climb(float(radii[top]), float(y[top]), float(low[top] / (1 + noise[top])))
@@ -302,7 +311,7 @@ class CellSearch(Search):
         stride = len(cells) // CELLS_AT_ONCE + 1
         cells = cells[::stride]
         nearest, distances = self._nearest(cells)
-        depths, places = self.problem.geometry.coordinates(nearest)
+        depths, places = self.problem.pole_places[:, nearest]
         is_along = (abs(depths) < cells.t / 20) & (distances < 3 * cells.t)
         places = abs(places) if self.problem.real else places
         for y, inner, outer in self._tried:

@@ -1,0 +1,1 @@
+"""Turn the bounds of a search into an enclosure: `planner` proposes, and `checker` decides."""

@@ -1,0 +1,219 @@
+"""The resolvent in as many bits as each point needs, on python-flint.
+
+R and its powers are formed in more bits, from the user's own A, E and weight, and only then rounded
+to doubles. That rounding is relative to their norms, so norms and vectors can be taken in doubles.
+Elimination loses as many bits as the condition number of zI - A has, and the result shows that
+number: a point that turns out to need more bits is done again.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._linalg.basics import norm, triangular_order
+from .._linalg.multiprecision import rounded, working_precision
+from .._linalg.types import EPS, Array
+from .._system.exact_matrix import exact_matrix
+from .._system.stability import Chain
+from .._system.standard_form import StandardForm
+from .batch import Powers
+from .by_inverse import InverseBatch, InverseBatcher, frobenius
+from .protocol import BatchResolvent, Singular, exactly_singular
+
+# Precisions are multiples of a machine word. The highest serves the whole range of doubles.
+WORD, HIGHEST_PRECISION = 64, 8192
+# A point is left in double precision if its error is this far below what its cell could bear.
+DOUBLE_SHARE = 1e-3
+# The points of one batch cost about this many multiplications, or a few hundredths of a second.
+BATCH_WORK = 5e4
+
+
+@dataclass
+class Inverter:
+    """Inverts zI - A. With `fixed`, it uses that many bits, whether or not they are enough."""
+
+    form: StandardForm
+    chain: Chain | None
+    fixed: int | None
+    _matrices: dict[int, tuple[Any, float]] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_matrices": {}}
+
+    def matrix(self, bits: int) -> tuple[Any, float]:
+        """A, and its error together with that of an elimination, in units of 2^-bits."""
+        if bits not in self._matrices:
+            with working_precision(bits) as flint:
+                M = flint.acb_mat(exact_matrix(self.form, self.chain))
+                radius = float(sum(x.rad() for x in M.entries()) * flint.arb(2) ** bits)
+                self._matrices[bits] = M.mid(), radius + 4 * M.nrows() * self.form.size
+        return self._matrices[bits]
+
+    def inverse(self, z: complex | tuple[float, float], spare: float, bits: int = 0) -> Inverse:
+        """At z or at (t, y), to `spare` bits. It begins with `bits`, or with two words."""
+        bits = self.fixed or max(bits, 2 * WORD)
+        while True:
+            with working_precision(bits) as flint:
+                (M, error), point = self.matrix(bits), self._point(flint, z)
+                identity = flint.acb_mat(M.nrows(), M.nrows(), 1)
+                R = (identity * point - M).solve(identity, nonstop=True, algorithm="approx")
+                matrix, error = rounded(R), error + 4 * M.nrows() * float(abs(point))
+            size = norm(matrix)
+            lost = math.log2(error) + math.log2(size) if 0 < size * error < math.inf else math.inf
+            if self.fixed or bits >= min(lost + spare, HIGHEST_PRECISION):
+                return Inverse(R, matrix, bits, bits - lost)
+            # Once all bits are lost, the result no longer shows how many more it would take.
+            wanted = lost + spare if lost < bits - 16 else 2 * bits
+            bits = min(WORD * math.ceil(wanted / WORD), HIGHEST_PRECISION)
+
+    def _point(self, flint: Any, z: complex | tuple[float, float]) -> Any:
+        if not isinstance(z, tuple):
+            return flint.acb(z)
+        if not self.form.geometry.is_discrete:
+            return flint.acb(*z)
+        return ((1 + flint.arb(z[0])) * flint.acb(0, z[1]).exp()).mid()
+
+    def eigenvalue_places(self, bits: int) -> Array:
+        """t and y of each eigenvalue, by rows. One that is on the boundary may be put inside it."""
+        with working_precision(self.fixed or bits) as flint:
+            values = self.matrix(flint.ctx.prec)[0].eig(algorithm="approx")
+            if self.form.geometry.is_discrete:
+                places = [(abs(z) - 1, z.mid().arg()) for z in values]
+            else:
+                places = [(z.real, z.imag) for z in values]
+            found = np.nan_to_num([(-abs(float(t)), float(y)) for t, y in places])
+        return np.asarray(found[np.argsort(-found[:, 0], kind="stable")].T)
+
+
+@dataclass(frozen=True)
+class Inverse:
+    """R in `bits`, of which `correct` can be trusted, and R as doubles."""
+
+    precise: Any
+    matrix: Array
+    bits: int
+    correct: float
+
+    @property
+    def noise(self) -> float:
+        return 2.0**-self.correct + EPS if self.correct > 1 else math.inf
+
+
+class PreciseResolvent(BatchResolvent):
+    def __init__(self, inverter: Inverter) -> None:
+        self.inverter = inverter
+
+    @cached_property
+    def batcher(self) -> PreciseBatcher:
+        form = self.inverter.form
+        rough = InverseBatcher(form.geometry, form.A, form.uncertainty, triangular_order(form.A))
+        return PreciseBatcher(self.inverter, rough)
+
+    def estimates(self, points: Array) -> Array:
+        sizes = [norm(self.inverter.inverse(z, 10).matrix) for z in points.tolist()]
+        return np.asarray(np.nan_to_num(1 / np.array(sizes)))
+
+    def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
+        """The derivatives come from R(z + h) = R - h R^2 + h^2 R^3, by perturbation theory."""
+        found = self.inverter.inverse(z, WORD)
+        if found.noise == math.inf:
+            return exactly_singular(len(found.matrix))
+        V, s, U_adjoint = np.linalg.svd(found.matrix)
+        sigma, u, v = 1 / float(s[0]), U_adjoint[0].conj(), V[:, 0]
+        # R^3 is smaller than norm(R)^3 by a factor of up to K^2, which its product loses.
+        found = self.inverter.inverse(z, WORD + 2 * (found.bits - found.correct), found.bits)
+        with working_precision(found.bits):
+            step = found.precise * sigma
+            square = step * step
+            second, third = rounded(square), rounded(square * step)
+        row, column = v.conj() @ second @ U_adjoint.conj().T, V.conj().T @ (second @ u)
+        slope, ratios = complex(row[0]), s[1:] / s[0]
+        weights = 1 / np.maximum(1 - ratios * ratios, EPS)
+        bend = abs(slope) ** 2 / 2 - weights @ (abs(row[1:]) ** 2 + abs(column[1:]) ** 2)
+        twist = 1.5 * slope**2 - 2 * (v.conj() @ third @ u + weights * ratios @ (row * column)[1:])
+        noise = found.noise + (8 + 2 * math.sqrt(len(s))) * EPS
+        if self.inverter.form.geometry.is_discrete:
+            # No double lies exactly on the circle that was asked for, and only a first-order
+            # correction is made for that.
+            noise += (EPS / max(abs(z) - 1, EPS)) ** 2
+        return Singular(sigma, slope, float(bend), complex(twist), noise, u, v)
+
+
+@dataclass(frozen=True)
+class PreciseBatcher:
+    """Double precision first, and more bits for the points where that falls short."""
+
+    inverter: Inverter
+    rough: InverseBatcher
+
+    @property
+    def size(self) -> int:
+        return int(np.clip(BATCH_WORK / len(self.rough.A) ** 3, 1, 64))
+
+    def batch(self, t: Array, y: Array, margins: Array, seed: int) -> PreciseBatch:
+        allowed = np.minimum(margins, 1) * DOUBLE_SHARE
+        batch = self.rough.batch(t, y, allowed, seed)
+        R, errors, bits = batch.R, batch.errors, 0
+        is_enough = errors * math.sqrt(R.shape[1]) < allowed * frobenius(R)
+        for k in range(len(t)) if self.inverter.fixed else np.flatnonzero(~is_enough).tolist():
+            found = self.inverter.inverse((t[k], y[k]), WORD, bits)
+            R[k], errors[k], bits = found.matrix, found.noise * norm(found.matrix), found.bits
+        return PreciseBatch(R, errors, self.inverter, np.array([t, y]).T)
+
+
+@dataclass(frozen=True)
+class PreciseBatch(InverseBatch):
+    inverter: Inverter
+    places: Array
+
+    def take(self, chosen: Array) -> PreciseBatch:
+        return replace(
+            self, R=self.R[chosen], errors=self.errors[chosen], places=self.places[chosen]
+        )
+
+    def powers(self, radii: Array) -> Powers:
+        series = [
+            _Series(self.inverter, (t, y), radius, radius * norm(R))
+            for (t, y), radius, R in zip(self.places.tolist(), radii.tolist(), self.R, strict=True)
+        ]
+        while True:
+            wanted = yield np.array([each.next_norm() for each in series])
+            series = [each for each, is_wanted in zip(series, wanted, strict=True) if is_wanted]
+
+
+class _Series:
+    """The powers of S = r R at one point. `size` is about the norm of S.
+
+    An error of e norm(S) in S, or in a product, is magnified by the powers on either side of it.
+    """
+
+    def __init__(
+        self, inverter: Inverter, place: tuple[float, float], radius: float, size: float
+    ) -> None:
+        self._inverter, self._place, self._radius = inverter, place, radius
+        self._count, self._highest, self._correct = 0, max(size, 1.0), -math.inf
+        self._bits, self._step, self._power = 0, None, None
+
+    def next_norm(self) -> float:
+        """An upper bound on the norm of the next power."""
+        if not self._highest < math.inf:
+            return math.inf
+        self._count += 1
+        magnified = 3 * math.log2(self._highest) + math.log2(self._count)
+        if self._step is None or (self._correct < magnified + 20 and not self._inverter.fixed):
+            found = self._inverter.inverse(self._place, magnified + WORD / 2, self._bits)
+            self._bits, self._correct = found.bits, found.correct
+            with working_precision(self._bits):
+                self._step = (found.precise * self._radius).mid()
+                self._power = self._step**self._count
+        else:
+            with working_precision(self._bits):
+                self._power = self._power * self._step
+        size = norm(rounded(self._power)) + 2.0 ** min(magnified - self._correct, 1000)
+        self._highest = max(self._highest, size) if size < math.inf else math.inf
+        return size * (1 + 4 * EPS) if size < math.inf else math.inf
