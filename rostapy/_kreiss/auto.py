@@ -60,6 +60,9 @@ class AutoSearch(Search):
     def risk(self) -> float:
         return sum(search.risk() for search in self._searches)
 
+    def needs_bits(self) -> bool:
+        return all(search.needs_bits() for search in self._searches)
+
     def method(self) -> str:
         if not self._searches:
             return "cells" if prefers_cells(self.problem) else "bracket"

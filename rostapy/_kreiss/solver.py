@@ -142,7 +142,8 @@ class _Solver:
                 peak = max(peak, block.peak(), key=lambda each: each.K)
 
     def _may_refine(self, block: Block) -> bool:
-        is_open = block.search and block.stability.sure and not block.is_precise
+        is_open = block.search and block.search.needs_bits() and block.stability.sure
+        is_open = is_open and not block.is_precise
         return bool(self.method.refine and is_open and len(block.problem.A) <= LARGEST_PRECISE)
 
     def _refine(self, block: Block) -> None:

@@ -39,6 +39,10 @@ class Search(ABC):
     def method(self) -> str:
         """The name of the method that gave `floor`."""
 
+    def needs_bits(self) -> bool:
+        """Whether rounding may be what keeps the bounds apart, if they are so."""
+        return True
+
     def risk(self) -> float:
         """A bound on the probability that `floor` rests on a randomized test that failed."""
         return (

@@ -65,6 +65,9 @@ class CellSearch(Search):
     def floor(self) -> float:
         return 0.0 if self._open is None else 1 / max(self._settled, self._open.highest)
 
+    def needs_bits(self) -> bool:
+        return self.is_lost or self._open is None or self.working_tol > self.tol
+
     def method(self) -> str:
         return "cells"
 
@@ -127,7 +130,7 @@ class CellSearch(Search):
         problem, seed = self.problem, next(self._seeds)
         batcher = problem.resolvent.batcher
         pieces = 1 if count < batcher.size // 4 else 2 * math.ceil(count / (2 * batcher.size))
-        ends = np.linspace(0, count, pieces + 1, dtype=int)
+        ends = np.linspace(0, count, min(pieces, count) + 1, dtype=int)
         cuts = itertools.starmap(slice, itertools.pairwise(ends))
         jobs = ([None if x is None else x[cut] for x in columns] for cut in cuts)
         results = []
