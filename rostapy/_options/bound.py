@@ -21,6 +21,7 @@ BOUND = Table(
         replace(common.WARM_START, doc="A complex point that is added to the method's own starts."),
         common.MASS,
         common.WEIGHT,
+        common.TWO_NORM,
         ORDER,
         replace(
             common.MAXIT,

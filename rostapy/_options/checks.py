@@ -98,6 +98,20 @@ def orientation(value: Any) -> str | float:
         raise Unfit("'vertical', 'horizontal' or an angle from -pi/2 to pi/2") from None
 
 
+def norm(value: Any) -> float:
+    text = scalar(value)
+    number = math.inf if isinstance(text, str) and text.lower() == "inf" else real(value)
+    if number not in (1, 2, math.inf):
+        raise Unfit("1, 2 or inf")
+    return number if number == math.inf else int(number)
+
+
+def two_norm(value: Any) -> float:
+    if norm(value) != 2:
+        raise Unfit("2, the only norm that this function has")
+    return 2
+
+
 def precision(value: Any) -> str | int:
     try:
         return str(one_of("auto", "double")(value))

@@ -39,6 +39,13 @@ WEIGHT = Option(
     checks.matrix,
     "A Hermitian positive definite W: states are measured by ``sqrt(x^H W x)``.",
 )
+NORM = Option(
+    "norm",
+    2,
+    checks.norm,
+    "The norm of states: 2, 1 or ``inf``. The last two take no weight and no singular E.",
+)
+TWO_NORM = Option("norm", 2, checks.two_norm, "Only the 2-norm is offered here.")
 EIG_SOLVER = Option(
     "eig_solver",
     "dense",

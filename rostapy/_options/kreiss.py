@@ -74,6 +74,7 @@ KREISS = Table(
         common.WARM_START,
         common.MASS,
         common.WEIGHT,
+        common.NORM,
         ORIENTATION,
         *common.SEARCH,
         Option("plotting", False, checks.logical, "Draw the result as ``plotKreiss`` does."),
@@ -111,6 +112,7 @@ LEVEL_SET = Table(
         common.EIG_SOLVER,
         common.MASS,
         common.WEIGHT,
+        common.TWO_NORM,
         common.MAX_ORDER,
         common.MAX_DENSE_ORDER,
     ),
@@ -126,7 +128,12 @@ LEVEL_SET = Table(
     },
 )
 
-DERIVATIVES = replace(KREISS, function="kreissConstantDerivatives", info={})
+DERIVATIVES = replace(
+    KREISS,
+    function="kreissConstantDerivatives",
+    options=tuple(common.TWO_NORM if each.name == "norm" else each for each in KREISS.options),
+    info={},
+)
 
 # The options that mean something else in a sweep.
 _DOCS = {

@@ -13,6 +13,7 @@ TRANSIENT = Table(
         common.DISCRETE_TIME,
         common.MASS,
         common.WEIGHT,
+        common.NORM,
         common.TOL,
         common.BOUNDARY_TOL,
         replace(

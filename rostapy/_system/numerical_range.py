@@ -38,6 +38,8 @@ class Excursion:
 def first_look(form: StandardForm) -> Excursion:
     """What one Hermitian eigenproblem shows: omega itself, or in discrete time norm(A) - 1."""
     A = form.A
+    if form.system.norm != 2:
+        return _by_sums(form)
     if form.geometry.is_discrete:
         scale = max(float(abs(A).max()), 1.0)
         stretch = math.sqrt(max(top_eigenpair((A / scale).conj().T @ (A / scale))[0], 0)) * scale
@@ -54,6 +56,22 @@ def first_look(form: StandardForm) -> Excursion:
         if is_positive_definite(-H - np.diag(slack)):
             return Excursion(0.0)
     return _bounded(form, omega, v)
+
+
+def _by_sums(form: StandardForm) -> Excursion:
+    """In the 1-norm or the inf-norm: the logarithmic norm, or in discrete time norm(A) - 1."""
+    sizes, inherited = abs(form.A), 0.0 if form.uncertainty is None else form.uncertainty
+    errors = inherited + (0.0 if form.real else EPS) * sizes
+    if not form.geometry.is_discrete:
+        np.fill_diagonal(sizes, form.A.diagonal().real)
+        np.fill_diagonal(errors, np.broadcast_to(inherited, sizes.shape).diagonal())
+    sizes, errors = (M.T if form.system.norm == 1 else M for M in (sizes, errors))
+    sums = np.array([math.fsum([-form.geometry.origin, *row]) for row in sizes.tolist()])
+    omega = float((sums + errors.sum(axis=1)).max())
+    # The user's sum of k terms is off by about sqrt(k) roundings.
+    slack = (ULPS + np.sqrt(np.count_nonzero(sizes, axis=1))) * EPS * abs(sizes).sum(axis=1)
+    is_rounding = omega > 0 and bool((sums + errors.sum(axis=1) <= slack).all())
+    return Excursion(max(omega * (1 + 4 * EPS), 0.0), is_rounding=is_rounding)
 
 
 def is_nearly_dissipative(form: StandardForm) -> bool:

@@ -55,6 +55,8 @@ class StandardForm:
     ports: Ports | None = None  # None stands for B = C = I
     own_unit: float | None = None  # for a quantity that depends on scale and shift
     is_out_of_range: bool = False  # whether E or the weight may have made an entry underflow
+    assumes: str = ""  # the nearby system that this is the form of, if not the stored one
+    doubt: str = ""  # why nothing about this form may be certified, if so
 
     @property
     def geometry(self) -> Geometry:
@@ -63,6 +65,20 @@ class StandardForm:
     @property
     def real(self) -> bool:
         return all(M.dtype.kind == "f" for M in (self.matrix, *(self.ports or ())))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the whole state is measured, and in the Euclidean norm."""
+        return self.ports is None and self.system.norm == 2
+
+    @property
+    def is_reduced(self) -> bool:
+        """Whether algebraic equations were eliminated, so that `system` is not the user's own."""
+        return False
+
+    def users_states(self, states: Array) -> Array:
+        """States of `matrix`, as a vector or by columns, in the user's coordinates."""
+        return states if self.F_inverse is None else np.asarray(self.F_inverse @ states)
 
     @cached_property
     def shift(self) -> complex:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from .._linalg.lanczos import LARGEST_DENSE
 from .._linalg.lanczos_bound import RISK
 from .numerical_range import Excursion, first_look
-from .stability import Kind, Stability, classify
+from .stability import NO_GROWTH, Kind, Stability, classify
 from .standard_form import StandardForm
 
 
@@ -27,7 +27,10 @@ class Survey:
 
 
 def survey(form: StandardForm) -> Survey:
-    excursion = first_look(form)
+    # With inputs and outputs, the numerical range settles nothing.
+    excursion = Excursion(form.size) if form.ports else first_look(form)
+    if excursion.is_rounding and not form.is_plain:
+        return Survey(form, Excursion(0.0), Stability(Kind.BOUNDARY, 0j, assumes=NO_GROWTH))
     if not excursion.omega:  # no state ever grows, so no eigenvalue matters
         return Survey(form, excursion, Stability(Kind.STABLE, 0j))
     stability = classify(form)

@@ -15,7 +15,8 @@ from .geometry import Geometry
 class System:
     """E x' = A x + B u with the output C x, in the time domain of `geometry`.
 
-    States are measured by sqrt(x^H W x). None stands for the identity. The matrices are dense or
+    States are measured by sqrt(x^H W x), or by another `norm` without W.
+    None stands for the identity. The matrices are dense or
     sparse, and free of any rounding of ours. A may also be the user's solver for zE - A.
     """
 
@@ -25,6 +26,7 @@ class System:
     W: Any = None
     B: Any = None
     C: Any = None
+    norm: float = 2  # or 1, or inf
 
     def part(self, states: Array) -> System:
         """The dense system on some of the states."""

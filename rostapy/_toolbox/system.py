@@ -32,8 +32,15 @@ def checked_system(A: Any, settings: Struct) -> StandardForm:
         return other
 
     geometry = geometry_of(settings.discrete_time)
+    if settings.norm != 2 and settings.weight is not None:
+        raise InputError(
+            "badOption",
+            f"a weight defines a 2-norm, so it cannot go with norm = {settings.norm}: to weight "
+            "the states by a vector d, pass diag(d) A diag(1/d)",
+        )
+    system = System(matrix, geometry, beside("E"), beside("weight"), norm=settings.norm)
     with single_blas_thread:
-        return standard_form(System(matrix, geometry, beside("E"), beside("weight")))
+        return standard_form(system)
 
 
 def require_unstable_start(settings: Struct) -> None:

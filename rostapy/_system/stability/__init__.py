@@ -30,13 +30,16 @@ from .nearby import data_rounding, modes_within_rounding, schur_rounding
 from .separation import has_eigenvalue_outside, separates
 from .verdict import Chain, Kind, Mode, Stability
 
-__all__ = ["Chain", "Kind", "Mode", "Stability", "assume_no_growth", "classify"]
+__all__ = ["NO_GROWTH", "Chain", "Kind", "Mode", "Stability", "assume_no_growth", "classify"]
 
 # Up to this order a block's exact verdict costs no more than its Schur form and the test on that.
 # Empirical.
 SMALL_BLOCK = 12
 # Beyond this order it is not asked whether rounding left an eigenvalue exactly on the boundary.
 LARGEST_EXACT = 256
+NO_GROWTH = (
+    "A lets no state grow, as is so after a change in the last digits of its rows and columns"
+)
 
 
 def classify(form: StandardForm) -> Stability:
@@ -61,12 +64,9 @@ def classify(form: StandardForm) -> Stability:
 
 def assume_no_growth(form: StandardForm, verdict: Stability) -> Stability:
     """The verdict for a nearby matrix that lets no state grow, if the last digits allow one."""
-    if form.has_underflow or not is_nearly_dissipative(form):
+    if form.has_underflow or not form.is_plain or not is_nearly_dissipative(form):
         return verdict
-    assumes = (
-        "A lets no state grow, as is so after a change in the last digits of its rows and columns"
-    )
-    return Stability(Kind.BOUNDARY, verdict.eigenvalue, assumes=assumes, ceiling=1.0)
+    return Stability(Kind.BOUNDARY, verdict.eigenvalue, assumes=NO_GROWTH, ceiling=1.0)
 
 
 def _outermost(form: StandardForm, values: Array) -> complex:
@@ -99,7 +99,7 @@ def _chain_verdict(form: StandardForm, chain: Chain, classes: list[Array]) -> St
         complex(form.geometry.origin) if modes else _outermost(form, form.eigenvalues),
         tuple(_in_form(form, mode) for mode in modes),
         assumes=assumes,
-        ceiling=ceiling if form.F is None and chain.units is None else math.inf,
+        ceiling=ceiling if form.is_plain and form.F is None and chain.units is None else math.inf,
         chain=chain,
     )
 
