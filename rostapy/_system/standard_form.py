@@ -154,7 +154,7 @@ def standard_form(system: System) -> StandardForm:
     """Refuses a singular E, and a W that is not Hermitian positive definite."""
     A, E, W = system.A, system.E, system.W
     if E is None and W is None:
-        return StandardForm(system, A)
+        return StandardForm(system, A, ports=_ports(system, None))
     with np.errstate(over="ignore", invalid="ignore"):
         mass = None if E is None else invert_mass(E)
         for slices in SLICES:
@@ -173,7 +173,20 @@ def standard_form(system: System) -> StandardForm:
         raise InputError("overflow", "A overflows when E and weight are applied: rescale them")
     matrix = np.ascontiguousarray(M.high)
     form = StandardForm(system, matrix, M.uncertainty, E_inverse, F, F_inverse, norm_error)
-    return _with_underflow(form)
+    return replace(_with_underflow(form), ports=_ports(system, mass))
+
+
+def _ports(system: System, mass: Inverse | None) -> Ports | None:
+    """E^-1 B and C."""
+    if system.B is None:
+        return None
+    B = Extended.of(system.B)
+    if mass is not None:
+        with np.errstate(over="ignore", invalid="ignore"):
+            B = mass.solve(B, SLICES[-1]).settled()
+    if not (np.isfinite(B.high).all() and np.isfinite(B.uncertainty).all()):
+        raise InputError("overflow", "B overflows when E is applied: rescale them")
+    return Ports(B.high, system.C, B.uncertainty, np.zeros(system.C.shape))
 
 
 def _with_underflow(form: StandardForm) -> StandardForm:
