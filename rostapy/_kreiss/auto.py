@@ -89,6 +89,8 @@ class AutoSearch(Search):
         best = self.best
         if best is None or not 0 < best.value <= min(self.least, 1.0) or self.problem.boundary:
             return math.inf, math.inf
+        if best.value < 1e-140:  # the curvatures have underflowed
+            return math.inf, math.inf
         return valley(best)[2], best.dyy - best.dy**2
 
     def _bracket(self, enough: float) -> KreissBracket:

@@ -200,8 +200,7 @@ class CellSearch(Search):
         cells = ready[0].joined(*ready[1:])
         if stretches := self._flat_stretches(cells):
             self._tried += stretches
-            self._settled = max(self._settled, (poles := self._poles()).goal)
-            self._rings += poles.rings(stretches)
+            self._rings += self._poles().rings(stretches)
             cells = self._outside_rings(cells)
         return cells
 
@@ -247,8 +246,10 @@ class CellSearch(Search):
             return cells, fails
         self._work += len(near) * model.cost
         chosen, bounds = cells[near], np.full(len(cells), np.inf)
-        noise += self._moved(chosen.t)
-        bounds[near] = chosen.bounds(chosen.t * high * (1 + noise))
+        # On a circle, rounding has also moved the centre sideways, where f has a slope.
+        sideways = self.problem.geometry.origin * 4 * EPS * abs(steps[near]) / chosen.t**2
+        noise += self._moved(chosen.t) + sideways
+        bounds[near] = chosen.bounds(np.where(noise < 0.5, chosen.t * high / (1 - noise), np.inf))
         # A cell above the goal is left to the next round, which then finds the higher peak.
         values = chosen.t * low
         is_sharp = chosen.t * (2 * high - low) * (1 + 2 * noise) < cells.goal
@@ -271,6 +272,7 @@ class CellSearch(Search):
         return self._model[1]
 
     def _poles(self) -> Poles:
+        self._settled = max(self._settled, self.goal)
         return Poles(self.problem.geometry, self._radial, self.goal)
 
     def _radial(self, radii: Array, y: Array, projectors: Sequence[Projector] | None) -> Radial:
@@ -325,11 +327,12 @@ class CellSearch(Search):
 
 
 def _steps(problem: KreissProblem, centre: Sample, cells: Cells) -> Array:
-    """From the centre to each sample point, with no cancellation."""
+    """From the centre, as it was rounded, to each sample point, with no cancellation."""
     t, turn = cells.t, cells.y - centre.y
     if not problem.geometry.is_discrete:
         return np.asarray(t - centre.t + 1j * turn)
-    along = (1 + t) * np.expm1(1j * turn) + (t - centre.t)
+    outward = t - centre.t - problem.geometry.drift(centre.t, centre.z)
+    along = (1 + t) * np.expm1(1j * turn) + outward
     return np.asarray(along * problem.geometry.normal(centre.y))
 
 

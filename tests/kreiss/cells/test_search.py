@@ -82,7 +82,6 @@ def test_a_narrow_peak_is_found_beside_a_broad_one(monkeypatch, discrete, n, pol
     assert HIDDEN * (1 - 1e-9) <= 1 / search.floor() <= HIDDEN * (1 + 2e-5)
 
 
-@pytest.mark.xfail(reason="the model of a peak ignores the rounding of its centre", strict=False)
 @pytest.mark.filterwarnings("ignore::rostapy.RostapyWarning")
 def test_twin_peaks_close_to_the_unit_circle_are_told_apart():
     """Rounding z changes f by 1e-7 here, which is more than the peaks differ."""
