@@ -8,6 +8,7 @@
 %
 % Solvers
 %   kreissConstant                     - The Kreiss constant, with bounds
+%   kreissSystemNorm                   - The same with inputs and outputs
 %   distanceToUncontrollability        - The distance to an uncontrollable pair
 %   specValSet                         - Spectral value set abscissa or radius
 %   transientGrowth                    - The peak of norm(expm(t*A)) or norm(A^k)
@@ -19,6 +20,7 @@
 %
 % Options
 %   kreissConstantOptions              - Options of kreissConstant
+%   kreissSystemNormOptions            - Options of kreissSystemNorm
 %   distanceToUncontrollabilityOptions - Options of distanceToUncontrollability
 %   specValSetOptions                  - Options of specValSet
 %   transientGrowthOptions             - Options of transientGrowth

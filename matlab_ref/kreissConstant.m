@@ -11,6 +11,10 @@ function [K, z, info] = kreissConstant(A, varargin)
 %   z is that eigenvalue. If K is a limit at a boundary eigenvalue, z is that
 %   eigenvalue. If K = 1 is reached only at infinity, z = Inf.
 %
+%   With opts.E, the resolvent is R(z) = inv(z*E - A)*E. If E is singular, K is
+%   that of the flow on the consistent states, which are the deflating subspace
+%   of the finite eigenvalues. The pencil must be regular, and may have any index.
+%
 %   info has the fields
 %     lower, upper     bounds on K; upper is Inf if none was proved
 %     certified        true if upper/lower - 1 <= tol, or boundary_tol if A has
@@ -22,6 +26,9 @@ function [K, z, info] = kreissConstant(A, varargin)
 %     method           the method that ran: 'bracket' if opts.method is 'auto'
 %     risk             the probability that a randomized bound failed; always 0,
 %                      because the reference code uses none
+%     verified         always false: the reference code has no ball arithmetic
+%     forcing,         states of norm 1 in the weight, such that R(z)*forcing is
+%     response         norm(R(z))*response, or the limit of that; [] if K = Inf
 %     iters            lines minimized, or 2D tests
 %     restarts         times that a better local minimizer replaced the best
 %     level_set_tests, eig_count, svd_count
@@ -36,7 +43,7 @@ function [K, z, info] = kreissConstant(A, varargin)
 %   Example
 %     K = kreissConstant([-1 10; 0 -1])     % 2.6
 %
-%   See also kreissConstantOptions, levelSetTest, transientGrowth.
+%   See also kreissConstantOptions, kreissSystemNorm, levelSetTest, transientGrowth.
 
 narginchk(1, 2);
 caller = 'kreissConstant';
@@ -46,15 +53,12 @@ if strcmp(opts.method, 'auto')
 end
 guard = beginCall(); %#ok<NASGU>
 run = startRun(caller, opts);
-problem = makeProblem(standardForm(caller, A, opts), opts.discrete_time);
-warm = fromPlane(problem, opts.warm_start / problem.scale);
-if any(warm(1, :) <= 0)
-    fail(caller, 'badWarmStart', ['opts.warm_start must lie outside the stable region: ' ...
-        'real(z) > 0, or abs(z) > 1 in discrete time.']);
-end
+[A, basis, assumes] = standardForm(caller, A, opts);
+problem = makeProblem(A, opts.discrete_time);
+warm = warmStart(caller, problem, opts);
 
 spectrum = classifySpectrum(problem);
-run.assumes = spectrum.assumes;
+run.assumes = strtrim([assumes ' ' spectrum.assumes]);
 if isempty(spectrum.unbounded)
     run = solveBounded(run, problem, spectrum, warm);
 else
@@ -62,6 +66,12 @@ else
 end
 [K, z, info] = finishRun(run, problem);
 info.risk = 0;
+info.verified = false;
+[info.forcing, info.response] = optimalVectors(problem, spectrum, z, eye(size(A)), eye(size(A)));
+if ~isempty(info.forcing)
+    info.forcing = basis * info.forcing;
+    info.response = basis * info.response;
+end
 end
 
 function run = solveBounded(run, problem, spectrum, warm)
@@ -114,13 +124,4 @@ if pairs.fixed && run.status == 0 && run.floor > 0
     run.status = 1;
     run.message = 'No pair was found down to the least distance.';
 end
-end
-
-function run = settle(run, p, level, status, message)
-% End the run with an answer that needs no search.
-run.best.p = p;
-run.best.value = level;
-run.floor = level;
-run.status = status;
-run.message = message;
 end

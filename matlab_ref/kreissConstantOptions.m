@@ -11,8 +11,12 @@ function opts = kreissConstantOptions(varargin)
 %   boundary_tol     1e-3       the same, with eigenvalues on the boundary
 %   warm_start       []         a first point; the paper's methods start there
 %                               alone, provided that it leads to a value above 1
-%   E                []         invertible, for E x' = A x
-%   weight           []         W, for the norm sqrt(x'*W*x)
+%   E                []         for E x' = A x; it may be singular
+%   weight           []         W, for the norm sqrt(x'*W*x), or its diagonal;
+%                               semidefinite, and definite on the consistent states
+%   norm             2          the only norm of the reference code
+%   precision        'auto'     or 'double'; both mean double precision here
+%   verify           false      the reference code cannot prove its bounds
 %   orientation      []         of the pairs: 'horizontal' (the default),
 %                               'vertical', or for 'backtracking' an angle;
 %                               discrete time always uses radial pairs
@@ -23,8 +27,9 @@ function opts = kreissConstantOptions(varargin)
 %   max_dense_order  40         largest order of A for a 2D test
 %   print_level      0          1 prints the history as it grows
 %
-%   The Python package also has method 'cells', which its 'auto' may choose.
-%   The reference code does not implement it, and asking for it is an error.
+%   The Python package also has method 'cells', which its 'auto' may choose,
+%   the norms 1 and Inf, a number of bits as precision, and verify = true. The
+%   reference code has none of these, and asking for one is an error.
 %
 %   workers [], executor [], progress false and plotting false are accepted
 %   and have no effect. An empty field means the default. A field of another

@@ -27,10 +27,10 @@ caller = 'transientGrowth';
 opts = transientGrowthOptions(varargin{:});
 guard = beginCall(); %#ok<NASGU>
 run = startRun(caller, opts);
-[A, F] = standardForm(caller, A, opts);
+[A, basis, assumes] = standardForm(caller, A, opts);
 problem = makeProblem(A, opts.discrete_time);
 spectrum = classifySpectrum(problem);
-run.assumes = spectrum.assumes;
+run.assumes = strtrim([assumes ' ' spectrum.assumes]);
 
 curve = struct('times', 0, 'norms', 1, 'upper', 1);
 if ~isempty(spectrum.unbounded)
@@ -58,7 +58,7 @@ t = t / problem.scale;
 info = concludeRun(run, peak, max(peak, curve.upper));
 info.initial_state = worst;
 if ~isempty(worst)
-    info.initial_state = F \ worst;
+    info.initial_state = basis * worst;
 end
 info.times = curve.times(:) / problem.scale;
 info.norms = curve.norms(:);

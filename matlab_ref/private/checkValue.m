@@ -57,6 +57,13 @@ switch kind
         valid = (ischar(value) && any(strcmp(value, {'horizontal', 'vertical'}))) ...
             || (real_number && abs(value) <= pi/2);
         wanted = '''horizontal'', ''vertical'' or an angle in [-pi/2, pi/2]';
+    case 'precision'
+        valid = (ischar(value) && any(strcmp(value, {'auto', 'double'}))) ...
+            || (real_number && value > 0 && value == round(value));
+        wanted = '''auto'', ''double'' or a number of bits';
+    case 'norm'
+        valid = isequal(value, 'inf') || (real_number && any(value == [1, 2, Inf]));
+        wanted = '2, 1 or Inf';
     otherwise
         valid = true;
         wanted = 'anything';

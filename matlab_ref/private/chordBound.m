@@ -30,16 +30,3 @@ ratios = sqrt(max(squares, 0)) ./ levelFactor(problem, t);
 ratios(squares <= 0) = 0;
 bound = min(ratios);
 end
-
-function bound = hadamardChord(problem, left, right)
-% log d is at least linear in t, or in log(1 + t).
-if problem.discrete
-    distance = @(t) log1p((t - left.t) / (1 + left.t));
-else
-    distance = @(t) t - left.t;
-end
-slope = log(right.floor / left.floor) / distance(right.t);
-stationary = 1 / (slope - problem.discrete);
-t = [left.t, min(max(stationary, left.t), right.t), right.t];
-bound = min(left.floor * exp(slope * distance(t)) ./ t);
-end

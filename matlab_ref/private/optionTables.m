@@ -8,7 +8,10 @@ discrete_time = {'discrete_time', false, 'logical'};
 tol = {'tol', 1e-8, 'fraction'};
 boundary_tol = {'boundary_tol', 1e-3, 'fraction'};
 warm_start = {'warm_start', [], 'point'};
-coordinates = {'E', [], 'matrix'; 'weight', [], 'matrix'};
+mass = {'E', [], 'matrix'};
+two_norm = {'norm', 2, 'norm'};
+coordinates = [mass; {'weight', [], 'matrix'}; two_norm];
+arithmetic = {'precision', 'auto', 'precision'; 'verify', false, 'logical'};
 orientation = {'orientation', [], 'orientation'};
 max_time = {'max_time', Inf, 'duration'};
 max_order = {'max_order', 5000, 'count'};
@@ -16,16 +19,18 @@ plotting = {'plotting', false, 'logical'};
 pair_test = {
     'eig_solver', 'dense', {'dense', 'deflated', 'divide_and_conquer'}
     'max_dense_order', 40, 'count'};
-search = [tol; warm_start; pair_test; max_time; max_order; {
+limits = [tol; warm_start; max_time; max_order; {
     'maxit', 10000, 'count'
     'workers', [], 'count'
     'executor', [], 'anything'
     'print_level', 0, 'count'
     'progress', false, 'logical'}];
+search = [limits; pair_test];
 
 tables.kreissConstant = [discrete_time
     {'method', 'auto', {'auto', 'cells', 'bracket', 'backtracking', 'restarts', 'trisection'}}
-    boundary_tol; coordinates; orientation; search; plotting];
+    boundary_tol; arithmetic; coordinates; orientation; search; plotting];
+tables.kreissSystemNorm = [discrete_time; boundary_tol; mass; two_norm; limits];
 tables.levelSetTest = [discrete_time
     {'pairs', 'variable', {'variable', 'fixed'}}
     orientation; coordinates; pair_test; max_order];

@@ -28,6 +28,23 @@ for k = 1:numel(names)
         opts.(name) = checkValue(caller, 'badOption', ['opts.' name], given.(name), own{row, 3});
     end
 end
+refuseUnsupported(caller, opts);
+end
+
+function refuseUnsupported(caller, opts)
+% Valid values that only the Python package can honour.
+if isfield(opts, 'norm') && ~isequal(opts.norm, 2)
+    fail(caller, 'unsupportedNorm', ['the reference code has the 2-norm only. Use ' ...
+        'the Python package for the norms 1 and Inf.']);
+end
+if isfield(opts, 'precision') && ~ischar(opts.precision)
+    fail(caller, 'unsupportedPrecision', ['the reference code has double precision only. ' ...
+        'Use precision ''auto'' or ''double'', or the Python package for more bits.']);
+end
+if isfield(opts, 'verify') && opts.verify
+    fail(caller, 'unsupportedVerify', ['the reference code has no ball arithmetic. Use ' ...
+        'the Python package for verify = true.']);
+end
 if isfield(opts, 'eig_solver') && ~strcmp(opts.eig_solver, 'dense')
     fail(caller, 'unsupportedSolver', ['the reference code has dense pencils only. Use ' ...
         'eig_solver ''dense'', or the Python package for ''%s''.'], opts.eig_solver);

@@ -59,7 +59,8 @@ def crossValidate(
 
     rostapy's reference code has no method ``'cells'``. With ``method='cells'``, Python's cells are
     compared against the reference's level-set lines (``'bracket'``), which it also runs for
-    ``'auto'``. Each side's ``info.method`` names its method.
+    ``'auto'``. Each side's ``info.method`` names its method. With ``precision`` or ``verify``, the
+    reference does its plain run in double precision. Only the 2-norm can be cross-validated.
 
     Parameters
     ----------

@@ -26,6 +26,8 @@ from .._toolbox.uncontrollability import distanceToUncontrollability
 
 # These say how Python works or what it shows, not what is computed.
 PYTHON_ONLY = frozenset({"executor", "workers", "progress", "plotting", "eig_solver"})
+# These ask Python for more than double precision gives. Our reference answers with its plain run.
+ARITHMETIC = frozenset({"precision", "verify"})
 SCALARS = ("gamma", "eta", "epsilon")
 SYSTEM = ("B", "C", "D", "E")
 FIELD_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
@@ -102,7 +104,7 @@ class Call:
         """
         opts = {}
         for name, value in self.options.items():
-            if name in PYTHON_ONLY or is_empty(value):
+            if name in PYTHON_ONLY or is_empty(value) or (for_matlab_ref and name in ARITHMETIC):
                 continue
             if name in ("E", "weight") and name in self.settings:
                 opts[name] = _matrix(value, name)
@@ -137,6 +139,12 @@ def bind(name: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> Call:
     options |= {key: value for key, value in keywords.items() if key not in by_keyword}
     options.pop("nargout", None)  # a report holds every output
     settings = _options.resolve(SOLVERS[name].table, options, {})
+    if settings.get("norm", 2) != 2:
+        raise InputError(
+            "unsupportedNorm",
+            f"only results in the 2-norm can be cross-validated, and norm is {settings.norm:g}: "
+            f"drop the option, or call {name} itself",
+        )
     return Call(name, {each: found[each] for each in names}, options, settings)
 
 

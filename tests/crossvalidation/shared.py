@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
 import scipy.io
+import scipy.linalg
 
 HERE = Path(__file__).resolve().parent
 SMALL = {path.stem: path for path in sorted((HERE / "data").glob("*.mat"))}
@@ -15,3 +17,21 @@ def small(name):
     """A and whether it is meant in discrete time."""
     data = scipy.io.loadmat(SMALL[name])
     return data["A"], bool(data["discrete_time"].item())
+
+
+def descriptor(A, index):
+    """A, E and a semidefinite weight with the K of the given A, in mixed equations and states."""
+    n = len(A)
+    rng = np.random.default_rng(index)
+    left, right = (np.eye(n + index) + rng.uniform(-0.3, 0.3, (n + index,) * 2) for _ in "LR")
+    return (
+        left @ scipy.linalg.block_diag(A, np.eye(index)) @ right,
+        left @ scipy.linalg.block_diag(np.eye(n), np.eye(index, k=1)) @ right,
+        right[:n].T @ right[:n],
+    )
+
+
+def ports(n):
+    """B and C for two inputs and two outputs."""
+    rng = np.random.default_rng(n)
+    return rng.standard_normal((n, 2)), rng.standard_normal((2, n))

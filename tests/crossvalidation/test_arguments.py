@@ -20,6 +20,8 @@ from tests.crossvalidation.shared import JORDAN
         (("levelSetTest", JORDAN, 0.5, 0.1), {"gamma": 0.5}, "badArguments"),
         (("specValSet", JORDAN), {}, "badArguments"),
         (("kreissConstant", JORDAN), {"discrete": True}, "misspeltOption"),
+        (("kreissConstant", JORDAN), {"norm": 1}, "unsupportedNorm"),
+        (("kreissConstant", JORDAN, {"norm": "inf"}), {}, "unsupportedNorm"),
         (("kreissConstant", JORDAN), {"rtol": float("nan")}, "badArgument"),
         (("kreissConstant", JORDAN), {"timeout": 0}, "badArgument"),
         (("kreissConstant", JORDAN), {"reference": 3}, "badReference"),

@@ -88,9 +88,30 @@ def test_auto_runs_the_lines_of_the_reference_at_no_risk(cross, opts):
     assert (report.octave.info.method, report.octave.info.risk) == ("bracket", 0)
 
 
-def test_the_reference_itself_refuses_cells(run_m):
-    with pytest.raises(rostapy.RostapyError, match="'cells' is not implemented in the reference"):
-        run_m("kreissConstant", np.array(JORDAN, float), {"method": "cells"})
+@pytest.mark.parametrize(
+    ("opts", "reason"),
+    [
+        ({"method": "cells"}, "'cells' is not implemented in the reference"),
+        ({"precision": 200.0}, "double precision only"),
+        ({"precision": "single"}, "or a number of bits"),
+        ({"verify": True}, "no ball arithmetic"),
+        ({"norm": 1.0}, "2-norm only"),
+        ({"norm": "inf"}, "2-norm only"),
+        ({"norm": 3.0}, "must be 2, 1 or Inf"),
+    ],
+)
+def test_the_reference_itself_refuses_what_it_cannot_honour(run_m, opts, reason):
+    with pytest.raises(rostapy.RostapyError, match=reason):
+        run_m("kreissConstant", np.array(JORDAN, float), opts)
+
+
+@pytest.mark.parametrize("opts", [{"precision": 128}, {"verify": True}])
+def test_more_bits_and_proofs_agree_with_the_plain_run_of_the_reference(cross, opts):
+    pytest.importorskip("flint")
+    report = cross("kreissConstant", JORDAN, opts)
+    assert_match(report)
+    assert report.python.info.verified == ("verify" in opts)
+    assert report.octave.info.verified is False
 
 
 def test_a_users_reference_is_asked_for_cells(cross, reference):
