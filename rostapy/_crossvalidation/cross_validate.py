@@ -68,7 +68,8 @@ def crossValidate(
         ``'kreissConstant'``, ``'levelSetTest'``, ``'distanceToUncontrollability'``,
         ``'specValSet'`` or ``'transientGrowth'``.
     *args
-        The arguments of that function, with or without its opts.
+        The arguments of that function, with or without its opts. A model reaches the ``.m`` code
+        as its matrices, with its time domain in opts.
     reference : str or path, optional
         A folder that holds your own ``<name>.m``, to run in place of rostapy's reference code.
         It may have fewer outputs, take no opts, and have its own `info`.

@@ -17,12 +17,13 @@ from .._options.checks import is_empty, real, scalar
 from .._options.forms import fields_of
 from .._options.table import Table
 from .._struct import Struct
-from .._toolbox.arguments import dense_matrix, is_sparse
+from .._toolbox.arguments import dense_matrix, is_sparse, is_vector
 from .._toolbox.kreiss_constant import kreissConstant
 from .._toolbox.level_set_test import levelSetTest
+from .._toolbox.models import Model, model_of, options_after
 from .._toolbox.spec_val_set import specValSet
 from .._toolbox.transient_growth import transientGrowth
-from .._toolbox.uncontrollability import distanceToUncontrollability
+from .._toolbox.uncontrollability import distanceToUncontrollability, pair_of
 
 # These say how Python works or what it shows, not what is computed.
 PYTHON_ONLY = frozenset({"executor", "workers", "progress", "plotting", "eig_solver"})
@@ -88,7 +89,7 @@ class Call:
             name: real(value) if name in SCALARS else _matrix(value, name)
             for name, value in given.items()
         }
-        if np.size(ready.get("C", [])) and np.ndim(given["C"]) == 1:
+        if np.size(ready.get("C", [])) and is_vector(given["C"]):
             ready["C"] = ready["C"].T
         if np.size(ready.get("D", [])):
             n = len(ready["A"])
@@ -129,6 +130,9 @@ def bind(name: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> Call:
     by_keyword = {each: keywords[each] for each in (*names, "opts") if each in keywords}
     optional = dict.fromkeys(SYSTEM) if name == "specValSet" else {}
     found = optional | given | by_keyword
+    model = model_of(found.get("A"))
+    if model and name == "distanceToUncontrollability":
+        found |= {"B": None, "opts": options_after(found.get("opts"), B=found.get("B"))}
     if len(args) > len(given) or given.keys() & by_keyword.keys() or not found.keys() >= {*names}:
         raise InputTypeError(
             "badArguments",
@@ -145,7 +149,22 @@ def bind(name: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> Call:
             f"only results in the 2-norm can be cross-validated, and norm is {settings.norm:g}: "
             f"drop the option, or call {name} itself",
         )
-    return Call(name, {each: found[each] for each in names}, options, settings)
+    arguments = {each: found[each] for each in names}
+    if model:
+        brought = model.options(settings, options)
+        arguments, settings = _model_arguments(name, model, found), Struct(settings, **brought)
+        options |= brought
+    return Call(name, arguments, options, settings)
+
+
+def _model_arguments(name: str, model: Model, found: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of the same call made with matrices, which is all that .m code takes."""
+    brought = {"A": model.A}
+    if name == "specValSet":
+        brought |= model.arguments(found)
+    elif name == "distanceToUncontrollability":
+        brought["B"] = pair_of(model)[1]
+    return {each: {**found, **brought}[each] for each in SOLVERS[name].arguments}
 
 
 def _argument_names(name: str, count: int, keywords: Mapping[str, Any]) -> tuple[str, ...]:

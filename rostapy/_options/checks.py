@@ -123,7 +123,8 @@ def precision(value: Any) -> str | int:
 
 def matrix(value: Any) -> Any:
     """Kept as given: a matrix is checked in full beside the A that it must fit."""
-    if isinstance(value, str | bytes | dict) or callable(value):
+    is_function = callable(value) and not hasattr(value, "full")  # QuTiP's matrices are callable
+    if isinstance(value, str | bytes | dict) or is_function:
         raise Unfit("a numeric matrix")
     return value
 

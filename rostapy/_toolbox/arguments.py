@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 import sys
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from .._errors import InputError, InputTypeError
 from .._linalg.types import Array
 from .._options.checks import real
+from .foreign import entries_of, has_full, rounded
 
 
 def is_sparse(value: Any) -> bool:
@@ -24,7 +24,8 @@ def dense_matrix(value: Any, name: str, max_order: float, *, square: bool = Fals
 
     A scalar is 1x1 and a vector a column. The shape is judged before anything is made dense.
     """
-    array: Any = value if is_sparse(value) else _as_array(value, name)
+    is_packed = is_sparse(value) or (has_full(value) and hasattr(value, "shape"))
+    array: Any = value if is_packed else _as_array(value, name)
     shape = checked_shape(array.shape, name, square=square)
     if min(shape) > max_order or shape[0] * shape[1] > 2 * max_order**2:
         raise InputError(
@@ -35,6 +36,8 @@ def dense_matrix(value: Any, name: str, max_order: float, *, square: bool = Fals
         )
     if is_sparse(array):  # in double first: duplicate entries are summed, and integers overflow
         array = array.astype(np.result_type(array.dtype, float)).toarray()
+    elif is_packed:
+        array = _as_array(array, name)
     return finite_doubles(array.reshape(shape), name)
 
 
@@ -55,7 +58,7 @@ def checked_shape(shape: tuple[int, ...], name: str, *, square: bool) -> tuple[i
 def finite_doubles(array: Array, name: str) -> Array:
     """A C-ordered copy as float64, or as complex128 if an imaginary part is not zero."""
     with np.errstate(over="ignore"):
-        array = np.array(array, dtype=complex if array.dtype.kind in "cO" else float, order="C")
+        array = np.array(array, dtype=complex if array.dtype.kind == "c" else float, order="C")
     if not np.isfinite(array).all():
         place = tuple(int(index) for index in np.argwhere(~np.isfinite(array))[0])
         kind = "NaN" if np.isnan(array[place]) else "Inf"
@@ -67,28 +70,34 @@ def finite_doubles(array: Array, name: str) -> Array:
     return array
 
 
+def is_vector(value: Any) -> bool:
+    """Whether a matrix that has passed `dense_matrix` was given with one index."""
+    return bool((value if is_sparse(value) else _as_array(value, "")).ndim == 1)
+
+
+def has_complex_type(value: Any) -> bool:
+    """Whether a matrix that has passed `dense_matrix` was given as complex numbers."""
+    return bool(np.iscomplexobj(value if is_sparse(value) else _as_array(value, "")))
+
+
 def _as_array(value: Any, name: str) -> Array:
     if hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise InputError("notFinite", f"{name} has masked entries: fill them first")
+    entries = entries_of(value, name)
     try:
-        array = np.asarray(value)
+        array = np.asarray(entries)
     except (ValueError, TypeError) as error:
         raise InputTypeError(
             "notNumeric", f"{name} must be a numeric matrix with rows of equal length: {error}"
         ) from None
     if array.dtype.kind in "biufc":
         return array
-    if array.dtype.kind == "O" and all(map(_is_number, array.flat)):
-        return array
-    held = "text" if array.dtype.kind in "US" else f"{array.dtype} entries"
     if array.dtype.kind == "O":
-        held = type(next(each for each in array.flat if not _is_number(each))).__name__
+        array = np.array([rounded(each, name) for each in array.flat], complex).reshape(array.shape)
+        return array if array.imag.any() else array.real
+    held = "text" if array.dtype.kind in "US" else f"{array.dtype} entries"
     cure = "; to read a file, use loadMatrix" if isinstance(value, str) else ""
     raise InputTypeError("notNumeric", f"{name} must be a numeric matrix, not {held}{cure}")
-
-
-def _is_number(entry: Any) -> bool:
-    return isinstance(entry, numbers.Number | np.bool_)
 
 
 def require_shape(matrix: Any, name: str, shape: tuple[int, int], reason: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputError, InputTypeError, public
 from .._kreiss.local_bound.search import kreiss_bound
-from .._options import BOUND, resolve
+from .._options import BOUND
 from .._options.companion import companion_of
 from .._resolvent.sparse.solves import ShiftedSolves
 from .._search.run import CONVERGED, UNSTABLE
@@ -24,6 +24,8 @@ from .arguments import (
     is_sparse,
     require_shape,
 )
+from .foreign import has_full, is_other_system
+from .models import unpack
 from .monitor import monitored, report
 from .system import require_unstable_start
 
@@ -57,7 +59,7 @@ def kreissConstantBound(A: Any, opts: Any = None, *, nargout: int = 1, **options
 
     Parameters
     ----------
-    A : sparse matrix, array_like or callable
+    A : sparse matrix, array_like, model or callable
         A square matrix, real or complex; it is not modified. Or a shifted solver: ``A(z)`` returns
         two functions ``(solve, solve_adjoint)`` that take a complex vector b and return the
         solution of ``(z*E - A) x = b`` and of ``(z*E - A)^H x = b``. It may return the result of
@@ -99,7 +101,7 @@ def kreissConstantBound(A: Any, opts: Any = None, *, nargout: int = 1, **options
     8.064272 at 0.0310-0.6363j, upper bound inf
     """
     count = checked_nargout(nargout, 3)
-    return first_outputs(count, *solve(A, resolve(BOUND, opts, options)))
+    return first_outputs(count, *solve(*unpack(BOUND, A, opts, options)))
 
 
 kreissConstantBoundOptions = companion_of(BOUND)
@@ -127,7 +129,8 @@ def _checked_operator(A: Any, settings: Struct) -> ShiftedSolves:
             "A is a linear operator, but products with A are not enough: pass a sparse matrix, or "
             "a function A(z) that returns (solve, solve_adjoint) for z*E - A",
         )
-    given = {"A": None if callable(A) else _sparse_matrix(A, "A")}
+    is_solver = callable(A) and not (has_full(A) or is_other_system(A))
+    given = {"A": None if is_solver else _sparse_matrix(A, "A")}
     for name in ("E", "weight"):
         given[name] = None if settings[name] is None else _sparse_matrix(settings[name], name)
     n = _common_order(given, settings.order)

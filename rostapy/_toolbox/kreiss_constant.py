@@ -12,12 +12,13 @@ from .._kreiss.methods import begin
 from .._kreiss.more_bits import begin_precise
 from .._kreiss.pairs.kreiss import begin_pairs
 from .._kreiss.solver import Method, kreiss_constant
-from .._options import KREISS, resolve
+from .._options import KREISS
 from .._options.companion import companion_of
 from .._search.run import UNSTABLE
 from .._struct import Struct
 from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, first_outputs
+from .models import unpack
 from .monitor import monitored, report
 from .pair_options import pair_angle, require_affordable
 from .system import checked_system, require_unstable_start, warn_of_other_domain
@@ -52,7 +53,7 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
 
     Parameters
     ----------
-    A : array_like or sparse matrix
+    A : array_like, sparse matrix or model
         A square matrix, real or complex. It is not modified.
     opts : struct, dict or object with attributes, optional
         Options; see `kreissConstantOptions`.
@@ -92,7 +93,7 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
     2.6000000000 at 1.083333, certified: True
     """
     count = checked_nargout(nargout, 3)
-    settings = resolve(KREISS, opts, options)
+    A, settings = unpack(KREISS, A, opts, options)
     return first_outputs(count, *solve_and_draw(checked_system(A, settings), settings))
 
 

@@ -21,8 +21,9 @@ from .._options.companion import companion_of
 from .._parallel.blas_threads import single_blas_thread
 from .._struct import Struct
 from .._system.standard_form import StandardForm
-from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
+from .arguments import checked_nargout, dense_matrix, first_outputs, has_complex_type, require_shape
 from .kreiss_constant import solve, solve_and_draw
+from .models import unpack
 from .recorded_warnings import recorded_warnings
 from .system import checked_system
 
@@ -55,7 +56,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
 
     Parameters
     ----------
-    A : array_like or sparse matrix
+    A : array_like, sparse matrix or model
         A square matrix, real or complex. It is not modified.
     opts : struct, dict or object with attributes, optional
         Options; see `kreissConstantDerivativesOptions`. ``E`` and ``weight`` are held fixed.
@@ -96,7 +97,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
     2.6000 0.2400 0.0020
     """
     count = checked_nargout(nargout, 3)
-    settings = resolve(DERIVATIVES, opts, options)
+    A, settings = unpack(DERIVATIVES, A, opts, options)
     form = checked_system(A, settings)
     K, z, info = solve_and_draw(form, settings)
     if count == 1:
@@ -104,7 +105,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
     with single_blas_thread:
         found = derivatives(form, K, z, lambda: _lines(form, settings, info))
         hess = Hessian(
-            found, form, is_real=not (np.iscomplexobj(A) and np.iscomplexobj(form.matrix))
+            found, form, is_real=not (has_complex_type(A) and np.iscomplexobj(form.matrix))
         )
         grad = hess.gradient()
     if doubt := found.doubt or (found.second_doubt if count == 3 else ""):

@@ -15,16 +15,20 @@ from .._errors import InputError, InputTypeError, RostapyError, public, warn
 from .._linalg.types import Array
 from .._options import SWEEP, resolve
 from .._options.companion import companion_of
+from .._options.forms import fields_of
 from .._parallel.pool import Pool
 from .._search.run import NOWHERE, Outcome, Run
 from .._struct import Struct
 from .arguments import checked_nargout, dense_matrix, first_outputs
+from .foreign import has_full, is_exact_matrix, is_model, is_other_system
 from .kreiss_constant import solve
+from .models import model_of
 from .monitor import progress_bar, report
 from .recorded_warnings import recorded_warnings
 from .system import checked_system
 
 Result = tuple[float, complex, Struct]
+Job = tuple[Array, dict[str, Any]]  # a matrix, and the options that its model brings
 
 FAILED = 0  # halt_status
 # Options for the solve of one matrix. The sweep itself spreads the work and shows the progress.
@@ -66,7 +70,8 @@ def kreissConstantSweep(
     ----------
     matrices : iterable
         Square matrices, dense or sparse, of any orders: a list, a generator, a cell array, or an
-        array of shape ``(k, n, n)``. It is read only a few matrices ahead of the results.
+        array of shape ``(k, n, n)``. It is read only a few matrices ahead of the results. An item
+        may be a model, which brings its own time domain and E.
     opts : struct, dict or object with attributes, optional
         Options, the same for every matrix; see `kreissConstantSweepOptions`.
     nargout : {1, 2, 3}
@@ -100,9 +105,10 @@ def kreissConstantSweep(
     array([1.  , 1.25, 2.6 ])
     """
     count = checked_nargout(nargout, 3)
-    settings = resolve(SWEEP, opts, options)
+    given = {**fields_of(opts), **options}
+    settings = resolve(SWEEP, given, {})
     alone = _settings_for_one(settings)
-    results = _sweep(_iterator(matrices), operator.length_hint(matrices), settings, alone)
+    results = _sweep(_iterator(matrices), operator.length_hint(matrices), settings, alone, given)
     K = np.array([result[0] for result in results], float)
     z = np.array([result[1] for result in results], complex)
     info = [result[2] for result in results]
@@ -128,6 +134,12 @@ def _settings_for_one(settings: Struct) -> Struct:
 
 
 def _iterator(matrices: Any) -> Iterator[Any]:
+    if any(test(matrices) for test in (is_model, is_other_system, has_full, is_exact_matrix)):
+        raise InputError(
+            "notMatrices",
+            f"matrices is a single {type(matrices).__name__}: put it in a list, or use "
+            "kreissConstant",
+        )
     shape = tuple(getattr(matrices, "shape", ()))
     is_cells = isinstance(matrices, np.ndarray) and matrices.dtype == object
     if is_cells and matrices.size in shape and len(shape) < 3:
@@ -152,7 +164,18 @@ def _iterator(matrices: Any) -> Iterator[Any]:
     )
 
 
-def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct) -> list[Result]:
+def _job(item: Any, settings: Struct, given: Mapping[str, Any]) -> Job:
+    """Plain arrays, so that a worker needs none of the user's packages."""
+    model = model_of(item)
+    brought = model.options(settings, given) if model else {}
+    if "E" in brought:
+        brought["E"] = dense_matrix(brought["E"], "E", settings.max_order, square=True)
+    return dense_matrix(model.A if model else item, "A", settings.max_order, square=True), brought
+
+
+def _sweep(
+    matrices: Iterator[Any], total: int, settings: Struct, alone: Struct, given: Mapping[str, Any]
+) -> list[Result]:
     from .._parallel.processes import Processes
 
     results: dict[int, Result] = {}
@@ -164,11 +187,11 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
         if bar is not None:
             bar.update()
 
-    def jobs() -> Iterator[tuple[int, Array]]:
+    def jobs() -> Iterator[tuple[int, Job]]:
         """Each matrix is copied when read: a generator may refill and yield the same array."""
         for index, matrix in enumerate(matrices):
             try:
-                job = dense_matrix(matrix, "A", settings.max_order, square=True)
+                job = _job(matrix, alone, given)
             except Exception as error:
                 finish(index, _failure(error, alone))
             else:
@@ -176,7 +199,9 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
 
     with contextlib.ExitStack() as stack:
         bar = progress_bar(stack, settings, total=total or None, unit="matrix")
-        local = functools.partial(Processes, total=total, is_long=lambda A: len(A) >= LONG_ORDER)
+        local = functools.partial(
+            Processes, total=total, is_long=lambda job: len(job[0]) >= LONG_ORDER
+        )
         pool = stack.enter_context(Pool(settings.workers, settings.executor, local))
         done = stack.enter_context(contextlib.closing(pool.as_finished(_solve_one, jobs(), alone)))
         for index, future in done:
@@ -188,8 +213,10 @@ def _sweep(matrices: Iterator[Any], total: int, settings: Struct, alone: Struct)
     return [results[index] for index in range(len(results))]
 
 
-def _solve_one(settings: Struct, A: Array) -> Result:
+def _solve_one(settings: Struct, job: Job) -> Result:
     """Ignores the caller's warning filters and `seterr`, so every process gives the same result."""
+    A, brought = job
+    settings = Struct(settings, **brought)
     try:
         with recorded_warnings() as given, np.errstate(all="warn", under="ignore"):
             K, z, info = solve(checked_system(A, settings), settings)

@@ -9,12 +9,13 @@ from .._errors import InputError, public, warn
 from .._kreiss.pairs.level_set import LevelSet, level_set
 from .._levelsets.pairs import fixed_pairs, variable_pairs
 from .._linalg.types import Array, Counts
-from .._options import LEVEL_SET, checked_argument, checks, resolve
+from .._options import LEVEL_SET, checked_argument, checks
 from .._options.companion import companion_of
 from .._parallel.blas_threads import single_blas_thread
 from .._search.run import CONVERGED, ROUNDING
 from .._struct import Struct
 from .arguments import checked_nargout, first_outputs
+from .models import unpack
 from .pair_options import pair_angle, require_affordable
 from .system import checked_system
 
@@ -48,7 +49,7 @@ def levelSetTest(
 
     Parameters
     ----------
-    A : array_like or sparse matrix
+    A : array_like, sparse matrix or model
         A strictly stable square matrix.
     gamma : float
         The level, between 0 and 1.
@@ -88,7 +89,7 @@ def levelSetTest(
     (0, 2.7)
     """
     count = checked_nargout(nargout, 2)
-    settings = resolve(LEVEL_SET, opts, options)
+    A, settings = unpack(LEVEL_SET, A, opts, options)
     gamma = checked_argument("gamma", gamma, checks.between(0, 1))
     eta = checked_argument("eta", eta, checks.between(0, math.inf))
     angle = pair_angle(settings, is_fixed=settings.pairs == "fixed")

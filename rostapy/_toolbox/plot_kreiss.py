@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputTypeError, public
-from .._options import KREISS, resolve
+from .._options import KREISS
 from .._plotting import draw_result, require_matplotlib
 from .kreiss_constant import solve
+from .models import unpack
 from .system import checked_system
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def plotKreiss(
 
     Parameters
     ----------
-    A : array_like or sparse matrix
+    A : array_like, sparse matrix or model
         A square matrix, real or complex. It is not modified.
     opts : struct, dict or object with attributes, optional
         The options of `kreissConstant`. With ``plotting`` true the figure is made through
@@ -66,7 +67,7 @@ def plotKreiss(
     >>> figure.axes[0].get_title()
     'K = 2.6'
     """
-    settings = resolve(KREISS, opts, options)
+    A, settings = unpack(KREISS, A, opts, options)
     require_matplotlib()
     from matplotlib.axes import Axes
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import InputError, InputTypeError, public, warn
 from .._linalg.types import Array
-from .._options import SPEC_VAL_SET, checked_argument, resolve
+from .._options import SPEC_VAL_SET, checked_argument
 from .._options.checks import Unfit, is_empty, real
 from .._options.companion import companion_of
 from .._parallel.blas_threads import single_blas_thread
@@ -22,7 +22,8 @@ from .._value_sets.plain_system import Perturbed, plain_system
 from .._value_sets.poles import connected_part
 from .._value_sets.problem import ValueSet
 from .._value_sets.search import NOTHING, CrissCross, Extreme
-from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
+from .arguments import checked_nargout, dense_matrix, first_outputs, is_vector, require_shape
+from .models import model_of, settings_for
 
 SHORT_FORM = ("epsilon", "opts")
 LONG_FORM = ("B", "C", "D", "E", *SHORT_FORM)
@@ -48,6 +49,7 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
         eta = specValSet(A, epsilon, discrete_time=True)
         eta, loc, info = specValSet(A, epsilon, opts, nargout=3)
         eta, loc, info = specValSet(A, B, C, D, E, epsilon, opts, nargout=3)
+        eta, loc, info = specValSet(sys, epsilon, opts, nargout=3)
 
     The set holds the eigenvalues of the pencils ``(A + B Delta inv(I - D Delta) C, E)`` for all
     complex Delta of 2-norm at most epsilon. eta is their largest real part or, in discrete time,
@@ -55,8 +57,9 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
 
     Parameters
     ----------
-    A : array_like or sparse matrix
-        A square matrix, real or complex. No argument is modified.
+    A : array_like, sparse matrix or model
+        A square matrix, real or complex, or a state-space model, which brings B, C, D, E and its
+        time domain. No argument is modified.
     *args
         ``epsilon, opts`` or ``B, C, D, E, epsilon, opts``; `opts` may be left out, and each may
         be given by keyword instead. ``[]`` is the identity for B, C and E, and zero for D. A 1-D
@@ -98,7 +101,10 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
     """
     count = checked_nargout(nargout, 3)
     given = _bind(args, options)
-    settings = resolve(SPEC_VAL_SET, given.get("opts"), options)
+    model = model_of(A)
+    settings = settings_for(SPEC_VAL_SET, model, given.get("opts"), options)
+    if model:
+        A, given = model.A, given | model.arguments(given)
     if settings.plotting:
         from .. import _plotting
 
@@ -149,13 +155,13 @@ def _checked_system(A: Any, given: dict[str, Any], settings: Struct) -> Perturbe
         return plain_system(System(A, geometry), None, epsilon)
     n = len(A)
     B = np.eye(n) if B is None else B
-    C = np.eye(n) if C is None else C.T if np.ndim(given["C"]) == 1 else C
+    C = np.eye(n) if C is None else C.T if is_vector(given["C"]) else C
     require_shape(B, "B", (n, B.shape[1]), "to fit A")
     require_shape(C, "C", (len(C), n), "to fit A")
     if E is not None:
         require_shape(E, "E", (n, n), "like A")
     if D is not None:
-        D = D.T if np.ndim(given["D"]) == 1 and len(C) == 1 else D
+        D = D.T if is_vector(given["D"]) and len(C) == 1 else D
         _check_feedthrough(D, (len(C), B.shape[1]), epsilon)
     return plain_system(System(A, geometry, E, B=B, C=C), D, epsilon)
 

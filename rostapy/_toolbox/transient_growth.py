@@ -9,12 +9,13 @@ import numpy as np
 from .._errors import public
 from .._growth.peak import transient_growth
 from .._linalg.types import Array
-from .._options import TRANSIENT, resolve
+from .._options import TRANSIENT
 from .._options.companion import companion_of
 from .._search.run import UNSTABLE
 from .._struct import Struct
 from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, first_outputs
+from .models import unpack
 from .monitor import monitored, report
 from .system import checked_system, warn_of_other_domain
 
@@ -51,7 +52,7 @@ def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: An
 
     Parameters
     ----------
-    A : array_like or sparse matrix
+    A : array_like, sparse matrix or model
         A square matrix, real or complex. It is not modified.
     opts : struct, dict or object with attributes, optional
         Options; see `transientGrowthOptions`.
@@ -90,7 +91,7 @@ def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: An
     3.71595523 at 0.979796, certified: True
     """
     count = checked_nargout(nargout, 3)
-    return first_outputs(count, *solve(A, resolve(TRANSIENT, opts, options)))
+    return first_outputs(count, *solve(*unpack(TRANSIENT, A, opts, options)))
 
 
 def solve(

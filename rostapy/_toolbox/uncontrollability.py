@@ -4,33 +4,35 @@ from __future__ import annotations
 
 from typing import Any, Literal, overload
 
-from .._errors import public
+from .._errors import InputTypeError, public
 from .._options import UNCONTROLLABILITY, resolve
 from .._options.companion import companion_of
 from .._struct import Struct
 from .._uncontrollability.problem import UncontrollabilityProblem
 from .._uncontrollability.solver import Choice, distance_to_uncontrollability
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
+from .foreign import entries_of
+from .models import Model, model_of, options_after
 from .monitor import monitored, report
 from .pair_options import require_affordable
 
 
 @overload
 def distanceToUncontrollability(
-    A: Any, B: Any, opts: Any = ..., *, nargout: Literal[1] = ..., **options: Any
+    A: Any, B: Any = ..., opts: Any = ..., *, nargout: Literal[1] = ..., **options: Any
 ) -> float: ...
 @overload
 def distanceToUncontrollability(
-    A: Any, B: Any, opts: Any = ..., *, nargout: Literal[2], **options: Any
+    A: Any, B: Any = ..., opts: Any = ..., *, nargout: Literal[2], **options: Any
 ) -> tuple[float, complex]: ...
 @overload
 def distanceToUncontrollability(
-    A: Any, B: Any, opts: Any = ..., *, nargout: Literal[3], **options: Any
+    A: Any, B: Any = ..., opts: Any = ..., *, nargout: Literal[3], **options: Any
 ) -> tuple[float, complex, Struct]: ...
 @public
 @UNCONTROLLABILITY.lists_info
 def distanceToUncontrollability(
-    A: Any, B: Any, opts: Any = None, *, nargout: int = 1, **options: Any
+    A: Any, B: Any = None, opts: Any = None, *, nargout: int = 1, **options: Any
 ) -> Any:
     """The distance from ``x' = A x + B u`` to the nearest uncontrollable system, with bounds.
 
@@ -38,14 +40,15 @@ def distanceToUncontrollability(
 
         tau = distanceToUncontrollability(A, B)
         tau, z, info = distanceToUncontrollability(A, B, opts, nargout=3)
+        tau, z, info = distanceToUncontrollability(sys, opts, nargout=3)
 
     tau is the minimum over complex z of the smallest singular value of ``[A - z*I, B]``. It is
     the same in discrete time.
 
     Parameters
     ----------
-    A : array_like or sparse matrix
-        A square matrix of order n.
+    A : array_like, sparse matrix or model
+        A square matrix of order n, or a state-space model, which brings B.
     B : array_like or sparse matrix
         A matrix with n rows. A vector is a column.
     opts : struct, dict or object with attributes, optional
@@ -78,10 +81,22 @@ def distanceToUncontrollability(
     0.8660254038
     """
     count = checked_nargout(nargout, 3)
+    if model := model_of(A):
+        opts = options_after(opts, B=B)
+        A, B = pair_of(model)
+    elif B is None:
+        entries_of(A, "A")  # a transfer function has an error of its own
+        raise InputTypeError("badArguments", "B is missing: pass A and B, or a state-space model")
     return first_outputs(count, *solve(A, B, resolve(UNCONTROLLABILITY, opts, options)))
 
 
 distanceToUncontrollabilityOptions = companion_of(UNCONTROLLABILITY)
+
+
+def pair_of(model: Model) -> list[Any]:
+    """A and B of a model. The distance is not defined for one with an E."""
+    model.require_no_mass()
+    return model.matrices("AB")
 
 
 def solve(
