@@ -8,7 +8,16 @@ import warnings
 
 from rostapy import RostapyWarning
 
-RECORDED = ("speed", "paper", "agreement", "spec_val_set", "sweep", "large_sparse", "growth")
+RECORDED = (
+    "speed",
+    "paper",
+    "agreement",
+    "spec_val_set",
+    "sweep",
+    "large_sparse",
+    "growth",
+    "precision",
+)
 NAMES = (*RECORDED, "constants")
 
 
@@ -16,7 +25,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"of {', '.join(NAMES)}; speed by default")
     parser.add_argument("--record", action="store_true", help="rewrite the manual's tables")
-    parser.add_argument("--largest", type=int, default=2000, help="the largest order in speed")
+    parser.add_argument(
+        "--largest", type=int, default=2000, help="the largest order in speed and precision"
+    )
     parser.add_argument("--full", action="store_true", help="in speed, also the slowest baselines")
     parser.add_argument("--constant", nargs="+", default=[], help="those to vary in constants")
     args = parser.parse_args()

@@ -17,7 +17,7 @@ from .._toolbox import kreiss_bound, kreiss_constant, transient_growth, uncontro
 from .._toolbox.spec_val_set import specValSet
 from .._toolbox.system import checked_system
 from .inputs import Inputs
-from .output import Result, number
+from .output import Result, enclosure, number
 
 
 def kreiss(inputs: Inputs) -> Result:
@@ -121,9 +121,12 @@ def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
     """The result of a search that has a value, a place, and bounds."""
     (name, value), (place_name, place) = outputs.items()
     verdict = "certified" if info.certified else "not certified"
+    bounds = f"[{number(info.lower)}, {number(info.upper)}], {verdict}"
+    if info.get("verified"):
+        bounds = f"{enclosure(info.lower, info.upper)}, {verdict}, verified"
     rows = [
         (name, number(value)),
-        ("bounds", f"[{number(info.lower)}, {number(info.upper)}], {verdict}"),
+        ("bounds", bounds),
         (place_name, number(place, 8)),
         ("status", info.message),
     ]
@@ -131,7 +134,16 @@ def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
         rows.append(("assumes", info.assumes))
     if info.get("risk"):
         rows.append(("risk", f"{info.risk:.2g} (bounds the chance that the upper bound is wrong)"))
-    fields = ("lower", "upper", "certified", "halt_status", "message", "assumes", "risk")
+    fields = (
+        "lower",
+        "upper",
+        "certified",
+        "verified",
+        "halt_status",
+        "message",
+        "assumes",
+        "risk",
+    )
     summary = {**outputs, **{field: info[field] for field in fields if field in info}}
     interrupted = info.halt_status == OUT_OF_BUDGET and INTERRUPTED in info.message
     return Result(rows, summary, {**outputs, "info": info}, was_interrupted=interrupted)

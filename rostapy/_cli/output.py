@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import cmath
+import decimal
 import json
 import math
 import os
@@ -43,6 +44,13 @@ def number(value: Any, digits: int = 13) -> str:
     if not value.imag:
         return real
     return f"{real} {'-' if value.imag < 0 else '+'} {abs(value.imag):.{digits}g}i"
+
+
+def enclosure(lower: float, upper: float) -> str:
+    """Rounded outward, so that the printed interval holds all that the computed one does."""
+    low = decimal.Context(13, decimal.ROUND_FLOOR).create_decimal(lower)
+    high = decimal.Context(13, decimal.ROUND_CEILING).create_decimal(upper)
+    return f"[{number(float(low))}, {number(float(high))}]"
 
 
 def check_targets(args: argparse.Namespace) -> None:

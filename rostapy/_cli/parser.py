@@ -8,12 +8,23 @@ from typing import Any, NoReturn
 from .. import __version__
 from .examples import EXAMPLES
 
-# Flags that set the option of the same name: their type and their help.
+
+def _word_or_number(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+# Flags that set the option of the same name: their type and their help. A bool takes no value.
 OPTION_FLAGS: dict[str, tuple[Any, str]] = {
     "method": (str, "the algorithm: one of those of the --function"),
     "eig_solver": (str, "for the 2D tests: dense, deflated or divide_and_conquer"),
     "tol": (float, "the relative tolerance"),
     "boundary_tol": (float, "the tolerance that is enough with eigenvalues on the boundary"),
+    "norm": (float, "the norm of states: 2 (the default), 1 or inf"),
+    "precision": (_word_or_number, "auto (the default), double, or a number of bits"),
+    "verify": (bool, "prove the bounds in ball arithmetic; this can take minutes"),
     "warm_start": (lambda text: complex(text.replace("i", "j")), "a start, such as 6+6i"),
     "maxit": (float, "the most iterations"),
     "max_time": (float, "the most seconds"),
@@ -26,7 +37,8 @@ METHOD_HELP = {
     "kreiss": "auto (the default), cells, bracket, backtracking, restarts or trisection",
     "uncontrollability": "bracket (the default), gu, restarts or trisection",
 }
-SEARCH = [name for name in OPTION_FLAGS if name != "boundary_tol"]
+NOT_FOR_DISTANCE = ("boundary_tol", "norm", "precision", "verify")
+SEARCH = [name for name in OPTION_FLAGS if name not in NOT_FOR_DISTANCE]
 FUNCTIONS = ("kreissConstant", "distanceToUncontrollability", "specValSet", "transientGrowth")
 
 
@@ -47,7 +59,11 @@ def build_parser() -> argparse.ArgumentParser:
         for option in options:
             kind, text = OPTION_FLAGS[option]
             text = METHOD_HELP.get(name, text) if option == "method" else text
-            group.add_argument("--" + option.replace("_", "-"), type=kind, help=text, metavar="X")
+            flag = "--" + option.replace("_", "-")
+            if kind is bool:
+                group.add_argument(flag, action="store_true", default=None, help=text)
+            else:
+                group.add_argument(flag, type=kind, help=text, metavar="X")
         group = sub.add_argument_group("output")
         group.add_argument("--json", action="store_true", help="print one JSON object")
         group.add_argument("--save", metavar="OUT.mat", help="write the results for MATLAB")
@@ -71,7 +87,7 @@ def build_parser() -> argparse.ArgumentParser:
         "transient",
         "the peak of the transient growth",
         ["E", "weight"],
-        ["tol", "boundary_tol", "maxit", "max_time", "max_order"],
+        ["tol", "boundary_tol", "norm", "maxit", "max_time", "max_order"],
     )
     check = command(
         "crosscheck",

@@ -32,7 +32,7 @@ _WITH_CELLS = {
     "executor": "A ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``, that "
     "is sent the batches of cells, or the lines, in place of the local cores.",
     "print_level": "0 prints nothing, 1 each better point and the result, 2 also each round, line "
-    "or test.",
+    "or test, a change of precision, and the course of a proof.",
 }
 
 
@@ -83,7 +83,8 @@ KREISS = Table(
         **common.search_info("K"),
         "method": "The method that gave the upper bound. For ``'auto'`` it is ``'cells'`` or "
         "``'bracket'``.",
-        "iters": "Rounds of cells, lines and 2D tests done, as ``maxit`` counts them.",
+        "iters": "Rounds of cells, lines and 2D tests done, as ``maxit`` counts them. A proof adds "
+        "one for each 100 cells.",
         "restarts": "Times that a round, a line or a test led to a better local optimum.",
         "history": "A list of structs, in order, with the fields ``kind`` (``'minimizer'``, "
         "``'round'``, ``'line'``, ``'test'``, ``'precision'`` or ``'proof'``), "

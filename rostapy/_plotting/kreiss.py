@@ -47,8 +47,8 @@ def draw_result(
         if landscape is not None:
             problem = KreissProblem.of(form, Counts())
             draw_landscape(landscape, problem, K, z, path, is_interior=is_interior)
-            if not info.certified:
-                landscape.set_title(f"{landscape.get_title()} (not certified)")
+            if remarks := _remarks(info):
+                landscape.set_title(f"{landscape.get_title()} ({remarks})")
         if ratio is not None:
             # A maximizer at distance t from the boundary, of value v, belongs to epsilon = t / v.
             epsilons = (geometry.coordinates(path)[0] / values)[values > NOTABLE * K]
@@ -58,6 +58,15 @@ def draw_result(
         if growth is not None:
             draw_growth(growth, form, K)
     return next(filter(None, panels)).figure.figure  # the second step leaves a subfigure
+
+
+def _remarks(info: Struct) -> str:
+    applies = {
+        "not certified": not info.certified,
+        "verified": info.verified,
+        "drawn in doubles": any(each.kind == "precision" for each in info.history),
+    }
+    return ", ".join(remark for remark, is_so in applies.items() if is_so)
 
 
 def _maximizers(history: list[Struct]) -> tuple[Array, Array]:

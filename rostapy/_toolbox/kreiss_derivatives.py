@@ -29,6 +29,10 @@ from .system import checked_system
 
 # Lines this loose already pass next to every peak that is as high as the best.
 SURVEY = {"method": "bracket", "tol": 1e-3}
+IN_DOUBLES = (
+    "K was found in more bits, but its derivatives are computed in double precision, and have no "
+    "more correct digits than K has with precision='double'"
+)
 
 
 @overload
@@ -86,6 +90,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
     RostapyWarning
         Where K is not differentiable: A is unstable or has eigenvalues on the boundary, there are
         maximizers other than one point or one conjugate pair, or the singular value is multiple.
+        Also if K was found in more bits, since the derivatives are always in double precision.
 
     Examples
     --------
@@ -108,7 +113,10 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
             found, form, is_real=not (has_complex_type(A) and np.iscomplexobj(form.matrix))
         )
         grad = hess.gradient()
-    if doubt := found.doubt or (found.second_doubt if count == 3 else ""):
+    doubts = [found.doubt or (found.second_doubt if count == 3 else "")]
+    if found.local and any(event.kind == "precision" for event in info.history):
+        doubts.insert(0, IN_DOUBLES)
+    if doubt := "; ".join(filter(None, doubts)):
         warn(f"{DERIVATIVES.function}: {doubt}")
     return first_outputs(count, K, grad, hess)
 

@@ -24,14 +24,15 @@ def _show(print_level: int, bar: Any, run: Run, event: Event) -> None:
     if print_level >= (1 if event.kind == "minimizer" else 2):
         numbers = {name: getattr(event, name) for name in ("value", "z", "gamma", "eta")}
         shown = (f"{name} = {x:.12g}" for name, x in numbers.items() if not math.isnan(abs(x)))
-        text = f"{event.kind:9}  {'  '.join(shown)}  {event.outcome}"
+        text = "  ".join([f"{event.kind:9}", *shown, event.outcome])
         (print if bar is None else bar.write)(text)
     if bar is not None:
         if event.kind != "minimizer":
             # Rounds are not planned ahead, so the bar shows their bound in place of a total.
-            is_round = event.kind == "round"
-            bar.total = None if is_round or run.expected < run.iters else run.expected
-            bar.set_postfix_str(event.outcome if is_round else "", refresh=False)
+            is_open = event.kind in ("round", "precision")
+            bar.total = None if is_open or run.expected < run.iters else run.expected
+            has_news = is_open or event.kind == "proof"
+            bar.set_postfix_str(event.outcome if has_news else "", refresh=False)
         bar.update(run.iters - bar.n)
 
 

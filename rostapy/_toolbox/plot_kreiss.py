@@ -45,6 +45,7 @@ def plotKreiss(
     opts : struct, dict or object with attributes, optional
         The options of `kreissConstant`. With ``plotting`` true the figure is made through
         pyplot, so that ``pyplot.show()`` displays it; otherwise pyplot is left alone.
+        ``precision`` and ``verify`` apply to K; the curves are drawn in double precision.
     landscape_axes, ratio_axes, growth_axes : matplotlib.axes.Axes, optional
         Your own axes. If any is given, only those panels are drawn, and no figure is made.
     **options

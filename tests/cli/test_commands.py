@@ -7,6 +7,7 @@ import select
 import signal
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,10 @@ import scipy.sparse
 from rostapy import gallery
 from rostapy._cli import main
 from rostapy._cli.examples import EXAMPLES
+from rostapy._cli.output import enclosure
+from rostapy._cli.parser import build_parser
 from tests.cases import DATA, KREISS, public_file, table
+from tests.exact_arithmetic import butterworth
 
 ROOT = Path(__file__).parents[2]
 JORDAN = gallery.jordan()
@@ -123,6 +127,58 @@ def test_results_are_saved_and_drawn(run):
     saved = scipy.io.loadmat("out.mat", simplify_cells=True)
     assert saved["K"] == pytest.approx(2.6) and saved["info"]["certified"]
     assert Path("out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_proof_is_reported_in_text_json_and_the_saved_file(run, answer):
+    jordan = "kreiss", "--example", "jordan"
+    status, out, err = run(*jordan, "--verify", "--save", "out.mat")
+    assert (status, err) == (0, "") and "], certified, verified" in out
+    assert scipy.io.loadmat("out.mat", simplify_cells=True)["info"]["verified"] == 1
+    result = answer(*jordan, "--verify")
+    assert result["verified"] is True and result["lower"] <= Fraction(13, 5) <= result["upper"]
+    assert answer(*jordan)["verified"] is False and "verified" not in run(*jordan)[1]
+
+
+def test_a_refused_proof_says_why(run):
+    Path("a.txt").write_text("0 1\n0 -1\n")
+    status, out, err = run("kreiss", "a.txt", "--verify")
+    assert status == 0 and "], certified\n" in out and "not verified: an eigenvalue is on" in err
+
+
+def test_an_options_struct_can_ask_for_a_proof(answer):
+    scipy.io.savemat("a.mat", {"A": JORDAN, "opts": {"verify": 1.0, "precision": 128.0}})
+    assert answer("kreiss", "a.mat", "--opts", "opts")["verified"]
+
+
+def test_proved_bounds_are_printed_rounded_outward():
+    assert enclosure(2 / 3, 4 / 3) == "[0.6666666666666, 1.333333333334]"
+    assert enclosure(1.0, np.inf) == "[1, Inf]"
+
+
+def test_precision_is_a_word_or_a_number_of_bits(run, answer):
+    np.save("filter.npy", butterworth(8, analog=False))
+    hard = "kreiss", "filter.npy", "--discrete", "--precision"
+    assert not answer(*hard, "double")["certified"] and answer(*hard, "auto")["certified"]
+    err = run("kreiss", "--example", "jordan", "--precision", 128, "--print-level", 2)[2]
+    assert "precision  128 bits" in err
+    for bad in ("quad", 12, 100.5, "nan"):
+        status, _, err = run(*hard, bad)
+        assert status == 2 and "a number of bits" in err
+
+
+@pytest.mark.parametrize("flags", [["--verify"], ["--precision", "128"]])
+def test_bound_has_no_proof_and_no_more_bits(run, flags):
+    status, _, err = run("kreiss", "--example", "jordan", "--bound", *flags)
+    assert status == 2 and f"{flags[0]} does not apply" in err
+
+
+@pytest.mark.parametrize("command", ["kreiss", "transient"])
+def test_the_norm_is_1_2_or_inf(run, command):
+    for text, norm in (("1", 1), ("2", 2), ("inf", np.inf), ("Inf", np.inf)):
+        assert build_parser().parse_args([command, "a.mat", "--norm", text]).norm == norm
+    assert run(command, "--example", "jordan", "--norm", 2)[0] == 0
+    status, _, err = run(command, "--example", "jordan", "--norm", 3)
+    assert status == 2 and "norm" in err and "does not apply" not in err
 
 
 def test_bound_takes_what_the_dense_method_refuses(run, answer):
