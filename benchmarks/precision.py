@@ -53,7 +53,7 @@ def _hard() -> Iterator[Case]:
     yield "Butterworth filter", butterworth(16, analog=False, cutoff=0.1), True
     # The rotation hides the triangular form, which would keep rounding small.
     Q = np.linalg.qr(np.random.default_rng(0).standard_normal((60, 60)))[0]
-    yield "rotated Jordan block", Q @ gallery.jordan(60, -1, 1.5) @ Q.T, False
+    yield "rotated Jordan block", Q @ gallery.jordan(60, -1, 1.6) @ Q.T, False
 
 
 def _random() -> Iterator[Case]:

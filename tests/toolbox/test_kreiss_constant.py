@@ -207,11 +207,13 @@ def test_a_tiny_but_exact_margin_is_not_taken_for_the_boundary():
     assert kreissConstant([[-1e-20, 1], [0, -1e-20]]) == pytest.approx(2.5e19, rel=1e-12)
 
 
-def test_a_value_lost_in_rounding_is_not_certified():
+def test_a_value_lost_in_rounding_is_certified_only_in_more_bits():
     exact = gallery.jordan(6, -1, 300)
     with pytest.warns(RostapyWarning):
-        info = kreissConstant(rotated(exact), nargout=3)[2]
+        info = kreissConstant(rotated(exact), precision="double", nargout=3)[2]
     assert not info.certified and info.lower <= 1.1 * kreissConstant(exact)
+    K, _, precise = kreissConstant(rotated(exact), nargout=3)
+    assert precise.certified and info.lower <= K <= info.upper
 
 
 def test_a_large_common_frequency_costs_no_digits():

@@ -233,6 +233,7 @@ def test_options_and_info_have_their_fields():
         "discrete_time": False,
         "E": [],
         "weight": [],
+        "norm": 2,
         "tol": 1e-8,
         "boundary_tol": 1e-3,
         "maxit": 100000,
