@@ -81,12 +81,12 @@ def _best_search(known: Survey, run: Run, tols: tuple[float, float]) -> Search:
     best = search_on(Flow(known), math.inf if known.stability.sure else MOST_SAMPLES_IN_DOUBT)
     if best.outcome().status != ROUNDING or not known.stability.sure:
         return best
-    if n <= LARGEST_PRECISE:
+    if n <= LARGEST_PRECISE and not form.is_reduced:
         return again(best, PreciseFlow(known))
     best = again(best, SchurFlow(known))
     outcome = best.outcome()
     if outcome.status != ROUNDING or outcome.upper <= USELESS * outcome.lower:
         return best
-    if n <= LARGEST_PRECISE_IF_USELESS:
+    if n <= LARGEST_PRECISE_IF_USELESS and not form.is_reduced:
         return again(best, PreciseFlow(known))
     return again(best, SteppedFlow(known, run.check_time))

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._errors import InputError
 from .._linalg.graph import connected_sets
 from .._search.newton import SEARCH_ACCURACY
 from .._search.run import CONVERGED, Outcome, Run
@@ -93,6 +94,11 @@ class Block:
 
 def kreiss_constant(form: StandardForm, method: Method, run: Run) -> Outcome:
     """K of the form's matrix, with its bounds."""
+    if method.is_precise and form.is_reduced:
+        raise InputError(
+            "singularE",
+            "with a singular E, precision cannot be a number of bits",
+        )
     solver = _Solver(form, method, run)
     run.attempt(solver.solve)
     outcome = solver.outcome()
@@ -143,7 +149,7 @@ class _Solver:
 
     def _may_refine(self, block: Block) -> bool:
         is_open = block.search and block.search.needs_bits() and block.stability.sure
-        is_open = is_open and not block.is_precise
+        is_open = is_open and not (block.is_precise or self.form.is_reduced)
         return bool(self.method.refine and is_open and len(block.problem.A) <= LARGEST_PRECISE)
 
     def _refine(self, block: Block) -> None:

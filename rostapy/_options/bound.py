@@ -19,7 +19,7 @@ BOUND = Table(
     (
         common.DISCRETE_TIME,
         replace(common.WARM_START, doc="A complex point that is added to the method's own starts."),
-        common.MASS,
+        common.INVERTIBLE_MASS,
         common.WEIGHT,
         common.TWO_NORM,
         ORDER,

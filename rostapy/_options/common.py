@@ -32,12 +32,22 @@ WARM_START = Option(
     "A complex point to start from. The paper's methods start there alone; the others add it to "
     "their own starts.",
 )
-MASS = Option("E", None, checks.matrix, "An invertible mass matrix: the system is ``E x' = A x``.")
+MASS = Option(
+    "E",
+    None,
+    checks.matrix,
+    "A mass matrix: the system is ``E x' = A x``. If it is singular, only the states that satisfy "
+    "the algebraic equations count.",
+)
+INVERTIBLE_MASS = Option(
+    "E", None, checks.matrix, "An invertible mass matrix: the system is ``E x' = A x``."
+)
 WEIGHT = Option(
     "weight",
     None,
     checks.matrix,
-    "A Hermitian positive definite W: states are measured by ``sqrt(x^H W x)``.",
+    "A Hermitian W, or its diagonal as a vector: states are measured by ``sqrt(x^H W x)``. It must "
+    "be positive for every state other than 0 that the equations allow.",
 )
 NORM = Option(
     "norm",

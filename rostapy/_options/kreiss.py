@@ -111,7 +111,7 @@ LEVEL_SET = Table(
         ),
         ORIENTATION,
         common.EIG_SOLVER,
-        common.MASS,
+        common.INVERTIBLE_MASS,
         common.WEIGHT,
         common.TWO_NORM,
         common.MAX_ORDER,
@@ -129,10 +129,11 @@ LEVEL_SET = Table(
     },
 )
 
+NARROWER = {"norm": common.TWO_NORM, "E": common.INVERTIBLE_MASS}
 DERIVATIVES = replace(
     KREISS,
     function="kreissConstantDerivatives",
-    options=tuple(common.TWO_NORM if each.name == "norm" else each for each in KREISS.options),
+    options=tuple(NARROWER.get(each.name, each) for each in KREISS.options),
     info={},
 )
 

@@ -8,7 +8,10 @@ from .._system.stability import Kind
 from .._system.survey import Survey
 from .run import UNSTABLE, Outcome
 
-UNDECIDED = "rounding leaves stability in doubt, and the order is too large for exact arithmetic"
+UNDECIDED = (
+    "rounding leaves stability in doubt, and exact arithmetic needs a smaller order and an "
+    "invertible E"
+)
 
 
 def infinite_outcome(known: Survey) -> Outcome:

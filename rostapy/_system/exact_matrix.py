@@ -20,6 +20,7 @@ NEWTON_STEPS = 5
 
 def exact_matrix(form: StandardForm, chain: Chain | None) -> Any:
     """`form.A` without its rounding. With a chain, it is that chain's and not the stored one's."""
+    assert not form.is_reduced  # its matrix is rounded, and the data that gave it are gone
     A, E = form.system.A, form.system.E
     M = _exact_chain(chain, form.geometry.is_discrete) if chain else narrow_balls(A)
     M = M if chain or E is None else _inverse(narrow_balls(E)) * M

@@ -5,10 +5,13 @@ Euclidean norm is the weighted norm of x. Forming that matrix in double precisio
 as many digits as E and W have in their condition numbers. So E^-1 A, the Cholesky factor F and
 their products are carried to about twice as many digits, and only the result is rounded. A bound
 on each entry's error travels with it.
+
+A singular E is first reduced, by `descriptor`, to a regular system on the consistent states.
 """
 
 from __future__ import annotations
 
+import contextlib
 import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,15 +21,17 @@ import numpy as np
 
 from .._errors import InputError
 from .._linalg.basics import norm, power_of_two, shifted
-from .._linalg.extended import Extended, powers_above, product
-from .._linalg.refinement import SLICES, Factor, Inverse, cholesky, invert, is_accurate
+from .._linalg.extended import Extended
+from .._linalg.refinement import SLICES, Inverse, invert, is_accurate
 from .._linalg.schur import Schur, schur_form
 from .._linalg.types import EPS, Array
+from .descriptor import reduced
 from .geometry import Geometry
 from .system import System, submatrix
+from .weight import definite_weight, require_semidefinite, weight_on
 
-# Assembly leaves a weight unsymmetric by rounding, also in single precision; more is a mistake.
-HERMITIAN_TOLERANCE = 1e-6
+# Below this condition number E is too far from singular for its rank to be worth a look.
+SUSPECT_CONDITION = 1e11
 
 
 class Ports(NamedTuple):
@@ -43,6 +48,7 @@ class StandardForm:
     """A dense system as the solvers see it: its `A` is ``(matrix - shift) / unit``.
 
     `matrix` is ``F E^-1 A F^-1`` in the user's units. A factor that was not given is None.
+    If the form `is_reduced`, then `system` holds only the rounded `matrix`, which is no exact data.
     """
 
     system: System
@@ -57,6 +63,9 @@ class StandardForm:
     is_out_of_range: bool = False  # whether E or the weight may have made an entry underflow
     assumes: str = ""  # the nearby system that this is the form of, if not the stored one
     doubt: str = ""  # why nothing about this form may be certified, if so
+    basis: Array | None = None  # of the consistent states, orthonormal in the weight
+    # Once reduced: about how far each entry moves for a relative change of 1 in the user's data.
+    sensitivity: Array | None = None
 
     @property
     def geometry(self) -> Geometry:
@@ -74,11 +83,12 @@ class StandardForm:
     @property
     def is_reduced(self) -> bool:
         """Whether algebraic equations were eliminated, so that `system` is not the user's own."""
-        return False
+        return self.sensitivity is not None
 
     def users_states(self, states: Array) -> Array:
         """States of `matrix`, as a vector or by columns, in the user's coordinates."""
-        return states if self.F_inverse is None else np.asarray(self.F_inverse @ states)
+        basis = self.F_inverse if self.basis is None else self.basis
+        return states if basis is None else np.asarray(basis @ states)
 
     @cached_property
     def shift(self) -> complex:
@@ -136,8 +146,9 @@ class StandardForm:
 
     def part(self, states: Array) -> StandardForm:
         """The form on some of the states, which must not depend on the others."""
-        names = "matrix", "errors", "E_inverse", "F", "F_inverse"
+        names = "matrix", "errors", "E_inverse", "F", "F_inverse", "sensitivity"
         parts = {name: submatrix(getattr(self, name), states) for name in names}
+        parts["basis"] = None if self.basis is None else self.basis[:, states]
         if self.ports:
             B, C, B_errors, C_errors = self.ports
             parts["ports"] = Ports(B[states], C[:, states], B_errors[states], C_errors[:, states])
@@ -151,42 +162,117 @@ class StandardForm:
 
 
 def standard_form(system: System) -> StandardForm:
-    """Refuses a singular E, and a W that is not Hermitian positive definite."""
-    A, E, W = system.A, system.E, system.W
-    if E is None and W is None:
+    """The form of any dense system. A singular E gives that of its consistent states."""
+    if system.E is None:
+        return _folded(system, None)
+    with np.errstate(over="ignore", invalid="ignore"):
+        mass = invert(system.E)
+    if mass is None:
+        return _reduced_form(system)
+    if mass.condition > SUSPECT_CONDITION:
+        # An E that can be inverted counts as singular only if nothing about that is in doubt.
+        with contextlib.suppress(InputError):
+            if not (form := _reduced_form(system)).doubt:
+                return form
+    return _folded(system, mass)
+
+
+def regular_form(system: System) -> StandardForm:
+    """Refuses a singular E."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        mass = None if system.E is None else invert_mass(system.E)
+    return _folded(system, mass)
+
+
+def is_plainly_invertible(E: Array) -> bool:
+    """Whether E is taken as invertible whatever A is."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        mass = invert(E)
+    return mass is not None and mass.condition <= SUSPECT_CONDITION
+
+
+def _folded(system: System, mass: Inverse | None) -> StandardForm:
+    A, W = system.A, system.W
+    if mass is None and W is None:
         return StandardForm(system, A, ports=_ports(system, None))
     with np.errstate(over="ignore", invalid="ignore"):
-        mass = None if E is None else invert_mass(E)
         for slices in SLICES:
             M = Extended.of(A) if mass is None else mass.solve(Extended.of(A), slices)
-            F = F_inverse = None
-            norm_error = 0.0
-            if W is not None:
-                factor, sizes = _factor_weight(W, slices)
-                M = _similar(factor, M.scaled(sizes[:, None] / sizes), slices)
-                F, F_inverse = factor.F.high * sizes, factor.inverse / sizes[:, None]
-                norm_error = factor.norm_error
+            weight = None if W is None else definite_weight(W, slices)
+            M = M if weight is None else weight.similar(M, slices)
             if is_accurate(M):
                 break
-        M, E_inverse = M.settled(), None if mass is None else mass.matrix()
+        E_inverse = None if mass is None else mass.matrix()
+        form = StandardForm(system, *_rounded(M, "A"), E_inverse, ports=_ports(system, mass))
+        if weight is not None:
+            error = weight.factor.norm_error
+            form = replace(form, F=weight.F, F_inverse=weight.F_inverse, norm_error=error)
+    return _with_underflow(form)
+
+
+def _reduced_form(system: System) -> StandardForm:
+    if system.W is not None:
+        require_semidefinite(system.W)
+    with np.errstate(all="ignore"):
+        for slices in SLICES:
+            found = reduced(system, slices)
+            M, C, weight = found.matrix.value, found.outputs, None
+            if found.inputs is None:
+                _require_euclidean(system)
+                weight = weight_on(C.value, C.sizes, system.W, slices)
+                M = weight.similar(M, slices)
+            if is_accurate(M):
+                break
+        matrix, errors = _rounded(M, "A")
+        changes, ports, basis, norm_error = found.matrix.changes, None, None, 0.0
+        if weight is not None:
+            changes, basis = weight.F @ changes @ weight.F_inverse, C.value.high @ weight.F_inverse
+            norm_error = weight.factor.norm_error
+    own = System(matrix, system.geometry, norm=system.norm)
+    if found.inputs is not None:
+        B, outputs = _rounded(found.inputs.value, "B"), _rounded(C.value, "C")
+        ports = Ports(B[0], outputs[0], B[1], outputs[1])
+        own = replace(own, B=ports.B, C=ports.C)
+    return StandardForm(
+        own,
+        matrix,
+        errors,
+        norm_error=norm_error,
+        ports=ports,
+        assumes=found.assumes,
+        doubt=found.doubt,
+        basis=basis,
+        sensitivity=np.maximum(abs(matrix), abs(changes).max(axis=0)),
+    )
+
+
+def _require_euclidean(system: System) -> None:
+    if system.norm != 2:
+        raise InputError(
+            "singularE",
+            f"E is singular to working precision, which norm = {system.norm} cannot take: use the "
+            "2-norm, or eliminate the algebraic equations first",
+        )
+
+
+def _rounded(M: Extended, name: str) -> tuple[Array, Array]:
+    """The matrix in double precision, and a bound on the error in each entry."""
+    M = M.settled()
     if not (np.isfinite(M.high).all() and np.isfinite(M.uncertainty).all()):
-        raise InputError("overflow", "A overflows when E and weight are applied: rescale them")
-    matrix = np.ascontiguousarray(M.high)
-    form = StandardForm(system, matrix, M.uncertainty, E_inverse, F, F_inverse, norm_error)
-    return replace(_with_underflow(form), ports=_ports(system, mass))
+        raise InputError(
+            "overflow", f"{name} overflows when E and weight are applied: rescale them"
+        )
+    return np.ascontiguousarray(M.high), M.uncertainty
 
 
 def _ports(system: System, mass: Inverse | None) -> Ports | None:
     """E^-1 B and C."""
     if system.B is None:
         return None
-    B = Extended.of(system.B)
+    B, errors = system.B, np.zeros(system.B.shape)
     if mass is not None:
-        with np.errstate(over="ignore", invalid="ignore"):
-            B = mass.solve(B, SLICES[-1]).settled()
-    if not (np.isfinite(B.high).all() and np.isfinite(B.uncertainty).all()):
-        raise InputError("overflow", "B overflows when E is applied: rescale them")
-    return Ports(B.high, system.C, B.uncertainty, np.zeros(system.C.shape))
+        B, errors = _rounded(mass.solve(Extended.of(B), SLICES[-1]), "B")
+    return Ports(B, system.C, errors, np.zeros(system.C.shape))
 
 
 def _with_underflow(form: StandardForm) -> StandardForm:
@@ -216,37 +302,7 @@ def invert_mass(E: Array) -> Inverse:
     if inverse is None:
         raise InputError(
             "singularE",
-            "E is singular to working precision: it must be invertible, so eliminate the "
-            "algebraic equations first",
+            "E is singular to working precision: for this function it must be invertible, so "
+            "eliminate the algebraic equations first",
         )
     return inverse
-
-
-def _similar(factor: Factor, X: Extended, slices: int) -> Extended:
-    """F X F^-1, with an error that holds for the exact Cholesky factor."""
-    unit = power_of_two(float(abs(X.high).max()))
-    M = factor.divide(product(factor.F, X.scaled(1 / unit), slices), slices)
-    # The exact factor is (I + U) F, which changes M by U M - M U to first order.
-    drift = factor.misfit @ abs(M.high) + abs(M.high) @ factor.misfit
-    return Extended(M.high, M.low, M.error + drift).scaled(unit)
-
-
-def _factor_weight(W: Array, slices: int) -> tuple[Factor, Array]:
-    """The factor of W with its diagonal scaled to about 1, and the scales of its columns."""
-    sizes = np.sqrt(abs(W.diagonal()))
-    if (abs(W - W.conj().T) > HERMITIAN_TOLERANCE * np.outer(sizes, sizes)).any():
-        raise InputError(
-            "weightNotPositiveDefinite",
-            "weight must be Hermitian positive definite, but it is not Hermitian (symmetric): "
-            "for the norm of F x, pass F^H F",
-        )
-    sizes = powers_above(sizes) / 2
-    half = W / sizes / sizes[:, None] / 2
-    factor = cholesky(Extended.of(half).plus(half.conj().T), slices)
-    if factor is None:
-        raise InputError(
-            "weightNotPositiveDefinite",
-            "weight is not positive definite to working precision: x^H W x must be positive "
-            "for every state x",
-        )
-    return factor, sizes

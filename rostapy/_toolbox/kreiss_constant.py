@@ -129,7 +129,7 @@ def solve(
         outcome = replace(outcome, method="cells" if is_large else "bracket")
     if outcome.status == UNSTABLE:
         warn_of_other_domain(form, outcome.z)
-    return float(outcome.value), complex(outcome.z), report(KREISS, settings, run, outcome)
+    return float(outcome.value), complex(outcome.z), report(KREISS, settings, run, outcome, form)
 
 
 def _method(settings: Struct, order: int) -> Method:

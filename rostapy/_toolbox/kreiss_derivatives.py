@@ -103,7 +103,7 @@ def kreissConstantDerivatives(A: Any, opts: Any = None, *, nargout: int = 1, **o
     """
     count = checked_nargout(nargout, 3)
     A, settings = unpack(DERIVATIVES, A, opts, options)
-    form = checked_system(A, settings)
+    form = checked_system(A, settings, reduces=False)
     K, z, info = solve_and_draw(form, settings)
     if count == 1:
         return K

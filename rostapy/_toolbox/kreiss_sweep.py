@@ -25,7 +25,7 @@ from .kreiss_constant import solve
 from .models import model_of
 from .monitor import progress_bar, report
 from .recorded_warnings import recorded_warnings
-from .system import checked_system
+from .system import checked_mass_and_weight, checked_system
 
 Result = tuple[float, complex, Struct]
 Job = tuple[Array, dict[str, Any]]  # a matrix, and the options that its model brings
@@ -121,13 +121,7 @@ kreissConstantSweepOptions = companion_of(SWEEP)
 
 def _settings_for_one(settings: Struct) -> Struct:
     """The options of each solve, tried out so that a bad one does not fail every matrix."""
-    alone = Struct({**settings, **ALONE})
-    for name in ("E", "weight"):
-        if alone[name] is not None:
-            alone[name] = dense_matrix(alone[name], name, alone.max_order, square=True)
-    given = [each for each in (alone.E, alone.weight) if each is not None]
-    if given:
-        checked_system(np.zeros(given[0].shape), alone)
+    alone = checked_mass_and_weight(Struct({**settings, **ALONE}))
     with recorded_warnings():
         solve(checked_system(-0.5, Struct(alone, E=None, weight=None)), alone)
     return alone

@@ -93,7 +93,7 @@ def levelSetTest(
     gamma = checked_argument("gamma", gamma, checks.between(0, 1))
     eta = checked_argument("eta", eta, checks.between(0, math.inf))
     angle = pair_angle(settings, is_fixed=settings.pairs == "fixed")
-    form = checked_system(A, settings)
+    form = checked_system(A, settings, reduces=False)
     require_affordable(len(form.A), settings)
     counts = Counts()
     with single_blas_thread:

@@ -6,14 +6,16 @@ import contextlib
 import functools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from .._errors import warn
 from .._options import Table
 from .._parallel.blas_threads import single_blas_thread
 from .._parallel.pool import Pool
-from .._search.run import CONVERGED, Event, Outcome, Run
+from .._search.run import CONVERGED, ROUNDING, Event, Outcome, Run
 from .._struct import Struct
+from .._system.standard_form import StandardForm
 
 # Seconds before a progress bar appears. In a shorter run it would only flicker.
 BAR_DELAY = 1.0
@@ -61,8 +63,36 @@ def monitored(settings: Struct, *, catches_interrupt: bool) -> Iterator[Run]:
         )
 
 
-def report(table: Table, settings: Struct, run: Run, outcome: Outcome, **own: Any) -> Struct:
-    """Build `info`, with the function's `own` fields, and warn if the result falls short."""
+def _qualified(outcome: Outcome, form: StandardForm) -> Outcome:
+    """The outcome for the user's system, given that for its form."""
+    assumes = "; ".join(filter(None, (form.assumes, outcome.assumes)))
+    if not form.doubt:
+        return replace(outcome, assumes=assumes)
+    return replace(
+        outcome,
+        assumes=assumes,
+        lower=0.0 if form.ports else 1.0,
+        upper=math.inf,
+        certified=False,
+        status=ROUNDING if outcome.status == CONVERGED else outcome.status,
+        message=f"not certified: {form.doubt}, so the value may be that of another system",
+    )
+
+
+def report(
+    table: Table,
+    settings: Struct,
+    run: Run,
+    outcome: Outcome,
+    form: StandardForm | None = None,
+    /,
+    **own: Any,
+) -> Struct:
+    """Build `info`, with the function's `own` fields, and warn if the result falls short.
+
+    What the `form` that was solved assumes, or leaves in doubt, goes into it.
+    """
+    outcome = outcome if form is None else _qualified(outcome, form)
     if settings.get("print_level"):
         print(f"{table.function}: {outcome.value:.16g}, {outcome.message}")
     if outcome.warns or not (outcome.certified or outcome.status == CONVERGED):

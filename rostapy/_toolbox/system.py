@@ -11,36 +11,67 @@ from .._linalg.types import Array
 from .._parallel.blas_threads import single_blas_thread
 from .._struct import Struct
 from .._system.geometry import geometry_of
-from .._system.standard_form import StandardForm, standard_form
+from .._system.standard_form import StandardForm, is_plainly_invertible, regular_form, standard_form
 from .._system.system import System
-from .arguments import dense_matrix, require_shape
+from .._system.weight import require_semidefinite
+from .arguments import checked_shape, dense_matrix, require_shape
 
 # When the time domain is in doubt, an eigenvalue this near a boundary counts as on it. The usual
 # case is a Markov chain, whose eigenvalue 1 rounding may have moved outside the unit circle.
 OTHER_BOUNDARY = 1e-12
 
 
-def checked_system(A: Any, settings: Struct) -> StandardForm:
-    """Check A and the options E and weight, and fold the last two into the first."""
+def checked_system(A: Any, settings: Struct, *, reduces: bool = True) -> StandardForm:
+    """Check A and the options E and weight, and fold the last two into the first.
+
+    Unless it `reduces`, a singular E is refused.
+    """
+    system = _system(A, settings)
+    with single_blas_thread:
+        return standard_form(system) if reduces else regular_form(system)
+
+
+def checked_mass_and_weight(settings: Struct) -> Struct:
+    """The settings with E and weight as dense matrices, checked as far as they can be without A."""
+    E, W = _mass_and_weight(settings)
+    settings = Struct(settings, E=E, weight=W)
+    if given := [each for each in (E, W) if each is not None]:
+        system = _system(np.zeros(given[0].shape), settings)
+        with single_blas_thread:
+            if E is None or is_plainly_invertible(E):
+                regular_form(system)
+            elif W is not None:
+                require_semidefinite(W)
+    return settings
+
+
+def _system(A: Any, settings: Struct) -> System:
     matrix = dense_matrix(A, "A", settings.max_order, square=True)
-
-    def beside(name: str) -> Array | None:
-        if settings[name] is None:
-            return None
-        other = dense_matrix(settings[name], name, settings.max_order, square=True)
-        require_shape(other, name, matrix.shape, "like A")
-        return other
-
-    geometry = geometry_of(settings.discrete_time)
-    if settings.norm != 2 and settings.weight is not None:
+    E, W = _mass_and_weight(settings)
+    if E is not None:
+        require_shape(E, "E", matrix.shape, "like A")
+    if W is not None:
+        require_shape(W, "weight", matrix.shape, f"like A, or a vector of length {len(matrix)}")
+    if settings.norm != 2 and W is not None:
         raise InputError(
             "badOption",
             f"a weight defines a 2-norm, so it cannot go with norm = {settings.norm}: to weight "
             "the states by a vector d, pass diag(d) A diag(1/d)",
         )
-    system = System(matrix, geometry, beside("E"), beside("weight"), norm=settings.norm)
-    with single_blas_thread:
-        return standard_form(system)
+    return System(matrix, geometry_of(settings.discrete_time), E, W, norm=settings.norm)
+
+
+def _mass_and_weight(settings: Struct) -> tuple[Array | None, Array | None]:
+    """Square matrices or None. A weight that is a row or a column is a diagonal."""
+    E, W, limit = settings.E, settings.weight, settings.max_order
+    if E is not None:
+        E = dense_matrix(E, "E", limit, square=True)
+    if W is not None:
+        W = dense_matrix(W, "weight", limit)
+        if 1 in W.shape and W.size <= limit:
+            W = np.diag(W.ravel())
+        checked_shape(W.shape, "weight", square=True)
+    return E, W
 
 
 def require_unstable_start(settings: Struct) -> None:

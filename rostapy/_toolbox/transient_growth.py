@@ -105,7 +105,7 @@ def solve(
     if outcome.status == UNSTABLE:
         warn_of_other_domain(form, outcome.z)
     state, curve = _users_state(form, growth.state), {"times": growth.times, "norms": growth.norms}
-    info = report(TRANSIENT, settings, run, outcome, initial_state=state, **curve)
+    info = report(TRANSIENT, settings, run, outcome, form, initial_state=state, **curve)
     return float(outcome.value), float(growth.t), info
 
 
@@ -113,7 +113,7 @@ transientGrowthOptions = companion_of(TRANSIENT)
 
 
 def _users_state(form: StandardForm, state: Array) -> Array:
-    """The state before the weight was applied, turned so that its largest entry is positive."""
-    state = state if form.F_inverse is None else form.F_inverse @ state
+    """The state in the user's coordinates, turned so that its largest entry is positive."""
+    state = form.users_states(state)
     largest = state[np.argmax(abs(state))]
     return np.asarray(state * (abs(largest) / largest))

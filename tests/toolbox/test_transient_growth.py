@@ -250,7 +250,7 @@ def test_options_and_info_have_their_fields():
     ("A", "options", "mnemonic"),
     [
         (np.ones((2, 3)), {}, "notSquare"),
-        (SPRING, {"E": np.ones((2, 2))}, "singularE"),
+        (SPRING, {"E": np.zeros((2, 2))}, "noFiniteEigenvalue"),
         (SPRING, {"weight": np.eye(3)}, "sizeMismatch"),
         (SPRING, {"max_order": 1}, "tooLarge"),
         (SPRING, {"tol": 0}, "badOption"),

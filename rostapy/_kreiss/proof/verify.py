@@ -42,6 +42,8 @@ def verified(form: StandardForm, outcome: Outcome, run: Run, tol: float) -> Outc
 
 
 def _require_provable(form: StandardForm, outcome: Outcome, run: Run) -> None:
+    if form.is_reduced:
+        raise NotProved("E is singular, and proofs need an invertible one")
     if len(form.A) > LARGEST_VERIFIED:
         raise NotProved(f"the order is {len(form.A)}, and proofs stop at {LARGEST_VERIFIED}")
     if outcome.on_boundary:

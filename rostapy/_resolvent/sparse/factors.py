@@ -12,7 +12,7 @@ from ..._errors import InputError
 from ..._linalg.basics import generic_vector, norm, power_of_two
 from ..._linalg.refinement import WORST_CONDITION
 from ..._linalg.types import EPS, Array, Operator
-from ..._system.standard_form import HERMITIAN_TOLERANCE
+from ..._system.weight import HERMITIAN_TOLERANCE
 from .extended import SparseProduct, split
 
 # A matrix that is singular to working precision shows it in the first step or two.

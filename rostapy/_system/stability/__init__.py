@@ -8,7 +8,8 @@ No threshold on computed eigenvalues can do that. The evidence is taken in this 
 4. `nearby`: eigenvalues that miss the boundary only by rounding are put on it. The verdict is then
    that of a nearby matrix, and `assumes` says so.
 
-If none of these applies, the verdict is not `sure`, and nothing is certified.
+If none of these applies, the verdict is not `sure`, and nothing is certified. The matrix of a
+reduced descriptor system is known only to within its errors, so 1 and 3 do not apply to it.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ from ..._linalg.basics import norm
 from ..._linalg.graph import irreducible_blocks, steps_from
 from ..._linalg.types import EPS, ULPS, Array
 from ..numerical_range import is_nearly_dissipative
-from ..standard_form import StandardForm, standard_form
+from ..standard_form import StandardForm, regular_form
 from . import exact
 from .chain import chain_modes, closed_classes, markov_chain
 from .digits import rounding_caution
@@ -45,7 +46,7 @@ NO_GROWTH = (
 def classify(form: StandardForm) -> Stability:
     """The verdict on the form's matrix, in its units."""
     stored = form.system
-    chain = markov_chain(stored.A, stored.E, form.geometry.is_discrete)
+    chain = None if form.is_reduced else markov_chain(stored.A, stored.E, form.geometry.is_discrete)
     classes = closed_classes(chain) if chain else []
     if chain and (classes or not chain.change.any()):
         return _chain_verdict(form, chain, classes)
@@ -128,7 +129,8 @@ def _close_verdict(form: StandardForm, allowance: Array) -> Stability:
     if near == []:
         return Stability(Kind.STABLE, outermost)
     is_inexact = near and (
-        len(linked) > LARGEST_EXACT
+        form.is_reduced
+        or len(linked) > LARGEST_EXACT
         or not exact.may_touch_boundary(stored, form.geometry.is_discrete)
     )
     verdict = None if is_inexact else _stored_verdict(form, linked, blocks, near)
@@ -145,7 +147,7 @@ def _close_verdict(form: StandardForm, allowance: Array) -> Stability:
     elif verdict is None:
         is_inside = form.geometry.locate(outermost)[0] < 0
         verdict = Stability(Kind.STABLE if is_inside else Kind.UNSTABLE, outermost, sure=False)
-    elif len(blocks) == len(linked):
+    elif len(blocks) == len(linked) and not form.is_reduced:
         return verdict  # the eigenvalues of a triangular matrix are data, and no rounding errors
     return assume_no_growth(form, verdict)
 
@@ -181,13 +183,14 @@ def _stored_verdict(
     near: list[Mode] | None,
 ) -> Stability | None:
     """The verdict on the matrix as stored; None if it is out of reach, or `near` is to be used."""
+    if form.is_reduced:
+        kind = _plain_kind(form, schur_rounding(form))
+        return Stability(kind, _outermost(form, form.eigenvalues)) if kind else None
     stored, doubtful = form.system, []
     for members in blocks:
         kind = None
         if len(members) > SMALL_BLOCK:
-            part = (
-                form if len(blocks) == 1 else standard_form(replace(stored.part(members), W=None))
-            )
+            part = form if len(blocks) == 1 else regular_form(replace(stored.part(members), W=None))
             kind = _plain_kind(part, schur_rounding(part))
         if kind is Kind.UNSTABLE:
             return _unstable(form, members)
@@ -221,6 +224,6 @@ def _stored_verdict(
 def _unstable(form: StandardForm, members: Array) -> Stability:
     values = exact.refined_eigenvalues(form.system, members)
     if values is None:
-        part = standard_form(replace(form.system.part(members), W=None))
+        part = regular_form(replace(form.system.part(members), W=None))
         values = part.eigenvalues * part.unit + part.shift
     return Stability(Kind.UNSTABLE, _outermost(form, (values - form.shift) / form.unit))

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..._linalg.types import Array
+from ..._linalg.types import EPS, Array
 from ..standard_form import StandardForm
 from .nearby import groups_of, schur_rounding
 from .separation import has_eigenvalue_outside
@@ -21,6 +21,8 @@ def rounding_caution(form: StandardForm, eigenvalue: complex) -> str:
     distance = form.geometry.locate(eigenvalue)[0]
     A, E = form.system.A, form.system.E
     precision, sizes = _printed_rounding(A)
+    if form.sensitivity is not None:  # the digits of a reduced matrix are not the user's
+        precision, sizes = "double precision", EPS * form.sensitivity
     if E is not None:
         coarser, errors = _printed_rounding(E)
         precision, sizes = precision or coarser, sizes + errors @ abs(form.E_inverse @ A)

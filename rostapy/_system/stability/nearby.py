@@ -57,7 +57,7 @@ def schur_rounding(form: StandardForm, entries: Array | None = None) -> float:
 def data_rounding(form: StandardForm) -> Array:
     """How far the rounding in the user's own data can move each entry of the form's matrix."""
     A, E = form.system.A, form.system.E
-    sizes = abs(A)
+    sizes = abs(A) if form.sensitivity is None else form.sensitivity
     if E is not None:
         sizes = sizes + abs(E) @ abs(form.E_inverse @ A)
     return ULPS * EPS * form.magnified(sizes) / form.unit
