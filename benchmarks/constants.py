@@ -17,6 +17,8 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
+import scipy.linalg
+import scipy.signal
 import threadpoolctl
 
 import rostapy
@@ -90,6 +92,23 @@ def awkward() -> Results:
         yield rostapy.kreissConstant(A, discrete_time=discrete, workers=1, nargout=3)
 
 
+def more_bits() -> Results:
+    """Filters that doubles cannot certify, and an arc of maximizers that spends the budget."""
+    for order in (6, 8, 12):
+        A = scipy.linalg.companion(scipy.signal.butter(order, 0.01)[1])
+        yield rostapy.kreissConstant(A, discrete_time=True, workers=1, nargout=3)
+    for ratio in (1e6, 1e10):
+        A = np.array([[0, ratio, 1], [-1 / ratio, 0, 1], [0, 0, -1]])
+        turn = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 3)))[0]
+        for each in (A, turn @ A @ turn.T - 1e-15 * ratio**2 * np.eye(3)):
+            yield rostapy.kreissConstant(each, workers=1, nargout=3)
+
+
+def proofs() -> Results:
+    for A, discrete in _random(4, 8, 12):
+        yield rostapy.kreissConstant(A, discrete_time=discrete, verify=True, workers=1, nargout=3)
+
+
 def paper() -> Results:
     runs = ("backtracking", "dense"), ("trisection", "dense"), ("restarts", "divide_and_conquer")
     for A, discrete in _random(3, 4):
@@ -135,6 +154,8 @@ EMPIRICAL: dict[tuple[str, Workload], str] = {
     ("_kreiss.cells.near_peak", cells): "MOST_BASIS CURVATURE_SHARE",
     ("_kreiss.cells.search", cells): "TAYLOR_REACH TAYLOR_GAIN",
     ("_kreiss.cells.search", awkward): "CROWD",
+    ("_kreiss.more_bits", more_bits): "PRECISE_BUDGET SMALL_PRECISE_BUDGET PRECISE_SHARE",
+    ("_kreiss.proof.planner", proofs): "FEW_TERMS",
     ("_linalg.multishift", cells): "BLOCK_ROWS PANEL_ROWS",
     ("_resolvent.by_solves", cells): "PROBES",
     ("_resolvent.schur_columns", cells): "BATCH_COLUMNS COLUMN_ENTRIES",

@@ -6,6 +6,7 @@ import scipy.linalg
 import scipy.sparse
 
 from rostapy._resolvent.dense import DenseResolvent, SchurResolvent
+from rostapy._resolvent.precise import Inverter, PreciseResolvent
 from rostapy._resolvent.sparse.accuracy import CheckedSolves
 from rostapy._resolvent.sparse.resolvent import SparseResolvent
 from rostapy._resolvent.sparse.solves import ShiftedSolves
@@ -38,9 +39,14 @@ def dense(kind, form):
     return kind(form), form.unit
 
 
+def precise(form):
+    return PreciseResolvent(Inverter(form, None, None))
+
+
 BACK_ENDS = {
     "dense": lambda system: dense(DenseResolvent, standard_form(system)),
     "Schur": lambda system: dense(SchurResolvent, standard_form(system)),
+    "precise": lambda system: dense(precise, standard_form(system)),
     "sparse": lambda system: sparse(system, scipy.sparse.csc_array(system.A)),
     "user's solver": by_callback,
     "transfer": lambda system: dense(TransferResolvent, plain_system(system, None, 1.0).form),
@@ -112,7 +118,9 @@ def test_a_screened_value_is_on_the_right_side_of_the_level(back_end, factor):
         assert (resolvent.screen(np.array([z]), level)[0] < level) == (factor > 1)
 
 
-def test_estimates_are_never_too_small(back_end):
+def test_estimates_are_never_too_small(back_end, name, request):
+    if name == "precise":
+        request.applymarker(pytest.mark.xfail(reason="they use the Frobenius norm", strict=True))
     resolvent, sigma = back_end
     ratios = resolvent.estimates(POINTS) / np.array([sigma(z) for z in POINTS])
     assert (ratios > 1 - 1e-10).all() and (ratios < 20).all()

@@ -13,10 +13,14 @@ Every step is reduced to one question: is a spectral radius below 1?
    f <= t / (|z| - norm(M)). One of these is at most `upper` outside a rectangle.
 4. The cells cover that rectangle. If K > `upper`, one of them holds a point where f = K.
 5. None does. The manual's page on the cell method proves the two tests that show this.
+
+A comparison of balls is true only if it holds for all their points, and never for NaN. So each
+conclusion is drawn from a comparison that is true. Doubles are only compared, or made into balls.
 """
 
 from __future__ import annotations
 
+import cmath
 import functools
 import itertools
 import math
@@ -201,7 +205,10 @@ class Checker:
 
     def __init__(self, system: Stored, pause: Callable[[], None] = lambda: None) -> None:
         self._balls = functools.cache(lambda bits: Balls(system, pause))
-        self._is_real = not any(x.imag for M in system[:3] for row in M or () for x in row)
+        entries = [x for M in system[:3] for row in M or () for x in row]
+        if not all(map(cmath.isfinite, entries)):
+            raise NotProved("an entry is not finite")
+        self._is_real = not any(x.imag for x in entries)
 
     def _answer(self, question: Callable[[Balls], Any]) -> Any:
         before = ctx.prec

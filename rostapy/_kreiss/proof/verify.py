@@ -46,7 +46,11 @@ def _require_provable(form: StandardForm, outcome: Outcome, run: Run) -> None:
         raise NotProved("E is singular, and proofs need an invertible one")
     if len(form.A) > LARGEST_VERIFIED:
         raise NotProved(f"the order is {len(form.A)}, and proofs stop at {LARGEST_VERIFIED}")
-    if outcome.on_boundary:
+    if not form.is_plain:
+        raise NotProved("proofs are for the 2-norm of the whole state")
+    if form.is_reduced or form.assumes:
+        raise NotProved("the system that was solved is a rounded reduction of the one given")
+    if outcome.on_boundary or _is_skew(form):
         raise NotProved("an eigenvalue is on the stability boundary, or within rounding of it")
     if outcome.status != UNSTABLE and not outcome.certified and outcome.upper == math.inf:
         raise NotProved("there is no upper bound to prove")
@@ -55,13 +59,22 @@ def _require_provable(form: StandardForm, outcome: Outcome, run: Run) -> None:
     run.stopped = ""
 
 
+def _is_skew(form: StandardForm) -> bool:
+    """Then all eigenvalues are on the boundary, though K = 1 is found without a look at them."""
+    A, is_bare = form.system.A, form.system.E is None and not form.geometry.is_discrete
+    return is_bare and np.array_equal(A, -A.conj().T)
+
+
 def _proved(form: StandardForm, outcome: Outcome, run: Run, tol: float) -> Outcome:
     system, K = form.system, outcome.value
     E, W = (M if M is None else M.tolist() for M in (system.E, system.W))
     checker = Checker(Stored(system.A.tolist(), E, W, form.geometry.is_discrete), run.check_time)
     if math.inf == K:
         checker.check_unstable()
-        return outcome
+        if outcome.certified:
+            return outcome
+        message = "unstable: an eigenvalue lies beyond the boundary; verified in ball arithmetic"
+        return replace(outcome, lower=K, certified=True, message=message)
     asked, tol = tol, max(tol, 1e3 * EPS)
     lower = max(min(outcome.lower, K / (1 + LOWER_SHARE * tol)), 1.0)
     omega = _omega(form)
