@@ -25,6 +25,7 @@ if _typing.TYPE_CHECKING:
     from ._toolbox.level_set_test import levelSetTest, levelSetTestOptions
     from ._toolbox.plot_kreiss import plotKreiss
     from ._toolbox.spec_val_set import specValSet, specValSetOptions
+    from ._toolbox.system_norm import kreissSystemNorm, kreissSystemNormOptions
     from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
     from ._toolbox.uncontrollability import (
         distanceToUncontrollability,
@@ -49,6 +50,8 @@ __all__ = [
     "kreissConstantOptions",
     "kreissConstantSweep",
     "kreissConstantSweepOptions",
+    "kreissSystemNorm",
+    "kreissSystemNormOptions",
     "levelSetTest",
     "levelSetTestOptions",
     "loadMatrix",
@@ -67,6 +70,7 @@ _HOMES = {
     "kreissConstantBound": "_toolbox.kreiss_bound",
     "kreissConstantDerivatives": "_toolbox.kreiss_derivatives",
     "kreissConstantSweep": "_toolbox.kreiss_sweep",
+    "kreissSystemNorm": "_toolbox.system_norm",
     "levelSetTest": "_toolbox.level_set_test",
     "loadMatrix": "_files",
     "plotKreiss": "_toolbox.plot_kreiss",

@@ -76,6 +76,7 @@ def test_the_public_surface_is_what_was_promised():
         "kreissConstantBound",
         "kreissConstantDerivatives",
         "kreissConstantSweep",
+        "kreissSystemNorm",
         "levelSetTest",
         "specValSet",
         "transientGrowth",

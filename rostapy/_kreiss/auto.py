@@ -51,7 +51,7 @@ class AutoSearch(Search):
         self, problem: KreissProblem, run: Run, tol: float, hints: list[tuple[float, float]]
     ) -> None:
         super().__init__(problem, run, tol)
-        self._hints = hints
+        self._hints, self.rival = hints, 1.0
         self._searches: list[Search] = []
 
     def floor(self) -> float:
@@ -70,7 +70,7 @@ class AutoSearch(Search):
 
     def close(self, enough: float = 0.0) -> None:
         along_t, along_y = self._curvatures()
-        is_ring = along_y < FLAT_PEAK * min(along_t, 1.0)
+        is_ring = along_y < FLAT_PEAK * min(along_t, 1.0) and not self.problem.is_positive
         if is_ring or not (prefers_cells(self.problem) or along_t < FLAT_PEAK):
             lines = self._bracket(enough)
             if self._finishes(lines, lambda: lines.close_within(FIRST_ESTIMATES), enough):
@@ -87,7 +87,7 @@ class AutoSearch(Search):
     def _curvatures(self) -> tuple[float, float]:
         """Those of the best peak along t and along its line; infinite where there is none."""
         best = self.best
-        if best is None or not 0 < best.value <= min(self.least, 1.0) or self.problem.boundary:
+        if best is None or not 0 < best.value <= self.target or self.problem.boundary:
             return math.inf, math.inf
         if best.value < 1e-140:  # the curvatures have underflowed
             return math.inf, math.inf

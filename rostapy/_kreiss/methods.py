@@ -25,13 +25,13 @@ def begin(
 ) -> Search:
     """The search, with its first local optimum."""
     search: Search
-    if method == "cells":
+    if method == "cells" or problem.measure:
         search = CellSearch(problem, run, tol)
     else:
         search = (AutoSearch if method == "auto" else KreissBracket)(
             problem, run, tol, coarse.hints
         )
-    uses_lines = method == "bracket" or (method == "auto" and not prefers_cells(problem))
+    uses_lines = method == "bracket" or (type(search) is AutoSearch and not prefers_cells(problem))
     count = MANY_STARTS if uses_lines and len(problem.A) >= MANY_STARTS_ORDER else 1
     start_search(search, coarse, count, warm_start)
     return search

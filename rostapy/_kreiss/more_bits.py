@@ -9,6 +9,7 @@ import numpy as np
 
 from .._linalg.types import EPS, Array
 from .._resolvent.precise import WORD, Inverter, PreciseResolvent
+from .._resolvent.precise_ports import PrecisePortResolvent
 from .._search.newton import SEARCH_ACCURACY
 from .._search.run import Event, Run
 from .._search.search import Search
@@ -18,7 +19,7 @@ from .problem import BoundaryLimit, KreissProblem
 from .starts import scan, start_search
 
 # Up to this order, more bits are taken unasked. A search then lasts a few minutes at most.
-LARGEST_PRECISE = 64
+LARGEST_IN_BITS = 64
 # Empirical: the evaluations that it may take, as a constant and as a number over the order cubed.
 PRECISE_BUDGET, SMALL_PRECISE_BUDGET = 1e4, 1e8
 # Empirical: the share of that budget for more digits than `boundary_tol` asks.
@@ -51,9 +52,10 @@ def begin_precise(
     inverter = Inverter(problem.form, stability.chain, bits)
     places = inverter.eigenvalue_places(_eigenvalue_bits(problem))
     boundary = problem.boundary and _sharpened(problem, problem.boundary, stability, places)
-    problem = replace(
-        problem, resolvent=PreciseResolvent(inverter), boundary=boundary, precise_places=places
-    )
+    resolvent = PreciseResolvent(inverter)
+    if problem.measure:
+        resolvent = PrecisePortResolvent(inverter, problem.measure)
+    problem = replace(problem, resolvent=resolvent, boundary=boundary, precise_places=places)
     search = (CellSearch if bits else PreciseSearch)(problem, run, tol)
     start_search(search, scan(problem), 1, None if earlier else warm_start)
     if earlier and earlier.best:

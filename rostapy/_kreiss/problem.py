@@ -10,6 +10,8 @@ import numpy as np
 
 from .._linalg.types import EPS, TINY, Array, Counts
 from .._resolvent.dense import dense_resolvent
+from .._resolvent.measure import Measure
+from .._resolvent.ports import PortResolvent
 from .._resolvent.protocol import BatchResolvent, Singular
 from .._search.objective import Objective, Quadratic, Sample
 from .._search.problem import Minimization
@@ -25,11 +27,12 @@ REGULARIZATION = 2e-4
 PEAK_FALL, WIDEST_PEAK = 2.0, 0.05
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BoundaryLimit:
     """What holds next to eigenvalues on the boundary, where t norm(R(z)) tends to `limit`."""
 
     modes: tuple[Mode, ...]
+    ceilings: Array  # upper bounds on the limit at each
     limit: float  # the largest norm of their spectral projectors
     y: float  # where on the boundary that limit is reached
     noise: float  # relative error of the limit
@@ -40,7 +43,9 @@ class BoundaryLimit:
     @cached_property
     def scale(self) -> float:
         """The distance over which f may double, or a guess at that."""
-        return self.limit / self.slope if self.slope < math.inf else self.gap / self.limit
+        if self.slope < math.inf:
+            return self.limit / self.slope
+        return self.gap / max(1.0, *(mode.projector_norm for mode in self.modes))
 
     @cached_property
     def least_t(self) -> float:
@@ -105,13 +110,36 @@ class KreissProblem(KreissObjective, Minimization):
     omega: float  # how far the numerical range may leave the stable region
     boundary: BoundaryLimit | None = None  # where there are eigenvalues on the boundary
     distance_to_instability: float = 0.0  # a lower bound on d(0)
+    measure: Measure | None = None  # unless it is the 2-norm of R itself
     precise_places: Array | None = None  # `pole_places`, where they are known from more bits
 
     @staticmethod
     def of(form: StandardForm, counts: Counts, omega: float | None = None) -> KreissProblem:
         frame = form.geometry, counts, form.real, form.size, form.unit, form.shift
         omega = form.size if omega is None else omega
-        return KreissProblem(dense_resolvent(form), *frame, form.A, form, omega)
+        measure = None if form.is_plain else Measure.of(form)
+        resolvent = PortResolvent(form, measure) if measure else dense_resolvent(form)
+        return KreissProblem(resolvent, *frame, form.A, form, omega, measure=measure)
+
+    @cached_property
+    def at_infinity(self) -> tuple[float, float]:
+        """The limit of f there, and its relative error."""
+        if not (self.measure and self.form.ports):
+            return 1.0, 0.0
+        one = np.eye(len(self.A))
+        product, error = self.measure.product(one, one)
+        size = max(self.measure.size(product), 1e-150)
+        return size, error / size
+
+    @cached_property
+    def is_positive(self) -> bool:
+        """Whether |F(z)| <= F(Re z), or F(|z|), entry by entry. Then a maximizer is real."""
+        form, A = self.form, self.A
+        if not form.real or form.system.E is not None or form.F is not None or form.is_reduced:
+            return False
+        negative = np.count_nonzero(A < 0)
+        allowed = 0 if self.geometry.is_discrete else np.count_nonzero(A.diagonal() < 0)
+        return negative == allowed and not any((M < 0).any() for M in form.ports or ())
 
     @property
     def least_t(self) -> float:

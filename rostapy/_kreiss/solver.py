@@ -15,18 +15,22 @@ import numpy as np
 
 from .._errors import InputError
 from .._linalg.graph import connected_sets
+from .._linalg.types import Array
 from .._search.newton import SEARCH_ACCURACY
+from .._search.objective import Sample
 from .._search.run import CONVERGED, Outcome, Run
 from .._search.search import Search
 from .._search.unbounded import UNDECIDED, infinite_outcome
 from .._system.numerical_range import Excursion, closer_look
 from .._system.stability import Kind, Stability, assume_no_growth
 from .._system.standard_form import StandardForm
-from .._system.survey import survey
+from .._system.survey import Survey, survey
+from .._system.visibility import connected_states, is_unbounded_pole
 from .boundary import boundary_limit
 from .bracket.lines import floor_of_line
 from .bracket.strip import with_slope
-from .more_bits import LARGEST_PRECISE
+from .directions import Directions, at_boundary, at_eigenvalue, at_infinity, for_user
+from .more_bits import LARGEST_IN_BITS
 from .problem import BoundaryLimit, KreissProblem
 from .starts import Scan, scan
 
@@ -53,6 +57,8 @@ class Peak:
     K: float
     z: complex
     noise: float = 0.0
+    block: Block | None = None  # that has it, unless z is infinite
+    sample: Sample | None = None  # at z, unless K is a limit
 
 
 @dataclass
@@ -62,6 +68,7 @@ class Block:
     problem: KreissProblem
     excursion: Excursion
     stability: Stability
+    members: Array  # its states
     search: Search | None = None
     upper: float = math.inf
     is_precise: bool = False  # whether the search is in more bits
@@ -74,15 +81,19 @@ class Block:
 
     def peak(self) -> Peak:
         problem, boundary = self.problem, self.problem.boundary
-        peak = Peak(1.0, AT_INFINITY)
-        if boundary and boundary.limit > 1:
+        peak = Peak(problem.at_infinity[0], AT_INFINITY, problem.at_infinity[1])
+        if boundary and boundary.limit > peak.K:
             z = problem.geometry.point(0.0, boundary.y)
             z = complex(z.real) if boundary.y in problem.geometry.symmetry_axes else z
-            peak = Peak(boundary.limit, problem.external_point(z), boundary.noise + self.norm_error)
+            peak = Peak(
+                boundary.limit, problem.external_point(z), boundary.noise + self.norm_error, self
+            )
         best = self.search.best if self.search else None
         is_unknown = peak.noise == math.inf
         if best and best.sigma and (is_unknown or best.ceiling * peak.K * (1 + peak.noise) < 1):
-            return Peak(1 / best.value, problem.external(best), best.noise + self.norm_error)
+            return Peak(
+                1 / best.value, problem.external(best), best.noise + self.norm_error, self, best
+            )
         return peak
 
     def bound(self) -> float:
@@ -102,7 +113,8 @@ def kreiss_constant(form: StandardForm, method: Method, run: Run) -> Outcome:
     solver = _Solver(form, method, run)
     run.attempt(solver.solve)
     outcome = solver.outcome()
-    return replace(outcome, risk=outcome.risk + solver.verdict_risk)
+    directions = solver.directions(outcome.z)
+    return replace(outcome, risk=outcome.risk + solver.verdict_risk, directions=directions)
 
 
 class _Solver:
@@ -112,18 +124,23 @@ class _Solver:
         self.unbounded: Outcome | None = None
         self.is_surveyed = False
         self.verdict_risk = 0.0
+        self.settled: list[Stability] = []  # of the blocks in which no state grows
+        self.one = 0.0 if form.ports else 1.0  # K is at least this
 
     def solve(self) -> None:
-        surveys = [each for each in map(survey, self._parts()) if each.excursion.omega > 0]
-        self.verdict_risk = sum(each.risk for each in surveys)
-        if infinite := [infinite_outcome(each) for each in surveys if each.stability.is_unbounded]:
+        parts = [(survey(part), members) for part, members in self._parts()]
+        self.settled = [each.stability for each, _ in parts if not each.excursion.omega]
+        parts = [(each, members) for each, members in parts if each.excursion.omega > 0]
+        self.verdict_risk = sum(each.risk for each, _ in parts)
+        if infinite := [_infinite(each) for each, _ in parts if each.stability.is_unbounded]:
             # The surest, and then the most unstable.
             distance = self.form.geometry.locate
             self.unbounded = max(infinite, key=lambda each: (each.certified, distance(each.z)[0]))
             return
-        for each in surveys:
-            problem = KreissProblem.of(each.form, self.run.counts, each.excursion.omega)
-            self.blocks.append(Block(problem, each.excursion, each.stability))
+        for each, members in parts:
+            if not each.form.ports or len(connected_states(each.form)) or not each.stability.sure:
+                problem = KreissProblem.of(each.form, self.run.counts, each.excursion.omega)
+                self.blocks.append(Block(problem, each.excursion, each.stability, members))
         self.is_surveyed = True
         for block in self.blocks:
             self._begin(block)
@@ -150,7 +167,7 @@ class _Solver:
     def _may_refine(self, block: Block) -> bool:
         is_open = block.search and block.search.needs_bits() and block.stability.sure
         is_open = is_open and not (block.is_precise or self.form.is_reduced)
-        return bool(self.method.refine and is_open and len(block.problem.A) <= LARGEST_PRECISE)
+        return bool(self.method.refine and is_open and len(block.problem.A) <= LARGEST_IN_BITS)
 
     def _refine(self, block: Block) -> None:
         assert self.method.refine
@@ -159,13 +176,13 @@ class _Solver:
         block.upper, block.risk = block.bound(), block.search.risk() if block.search else 0.0
         block.search, block.is_precise = search, True
 
-    def _parts(self) -> list[StandardForm]:
+    def _parts(self) -> list[tuple[StandardForm, Array]]:
         form = self.form
-        if not self.method.splits or form.matrix[0].all():
-            return [form]
+        if not self.method.splits or form.ports or form.matrix[0].all():
+            return [(form, np.arange(len(form.A)))]
         matrices = form.matrix, form.errors, form.system.A, form.system.E, form.system.W
         linked = np.any([M != 0 for M in matrices if M is not None], axis=0)
-        return [form.part(members) for members in connected_sets(linked | linked.T)]
+        return [(form.part(members), members) for members in connected_sets(linked | linked.T)]
 
     def _begin(self, block: Block) -> None:
         """Settle a block whose K is 1 to rounding, and find the first minimizer of any other."""
@@ -176,7 +193,8 @@ class _Solver:
         if boundary and ceiling * (1 + boundary.noise) <= boundary.limit * near:
             return
         coarse = scan(block.problem)
-        if block.excursion.start is None and not _plainly_above_one(block.problem, coarse):
+        is_in_doubt = self.form.is_plain and block.excursion.start is None
+        if is_in_doubt and not _plainly_above_one(block.problem, coarse):
             problem = block.problem
             block.excursion = closer_look(problem.form, problem.omega, self.run.counts)
             block.problem = replace(problem, omega=min(problem.omega, block.excursion.omega))
@@ -190,7 +208,7 @@ class _Solver:
 
     def _find_boundary(self, block: Block) -> BoundaryLimit | None:
         if block.stability.modes and block.problem.boundary is None:
-            limit = boundary_limit(block.problem, block.stability.modes)
+            limit = boundary_limit(block.problem, block.stability)
             block.problem = replace(block.problem, boundary=limit)
         return block.problem.boundary
 
@@ -224,26 +242,42 @@ class _Solver:
         return upper <= room
 
     def _peak(self) -> Peak:
-        peaks = [Peak(1.0, AT_INFINITY), *(block.peak() for block in self.blocks)]
+        peaks = [Peak(self.one, AT_INFINITY), *(block.peak() for block in self.blocks)]
         return max(peaks, key=lambda peak: peak.K)
 
     def _lower(self) -> float:
         peak = self._peak()
-        return max(peak.K / (1 + peak.noise), 1.0)
+        return max(peak.K / (1 + peak.noise), self.one)
+
+    def directions(self, z: complex) -> Directions:
+        """The forcing and the response at the outcome's z."""
+        form, peak = self.form, self._peak()
+        members = peak.block.members if peak.block else np.arange(len(form.A))
+        if self.unbounded:
+            found = at_eigenvalue(form, (z - form.shift) / form.unit)
+        elif peak.sample:
+            found = peak.sample.singular.u, peak.sample.singular.v
+        elif peak.block:
+            part = peak.block.problem.form
+            found = at_boundary(part, peak.block.stability.modes, (z - part.shift) / part.unit)
+        else:
+            found = at_infinity(form)
+        return for_user(form, found, members, z)
 
     def outcome(self) -> Outcome:
         if self.unbounded:
             return self.unbounded
         peak, lower = self._peak(), self._lower()
-        upper = max((block.bound() for block in self.blocks), default=1.0)
-        on_boundary = any(block.stability.kind is Kind.BOUNDARY for block in self.blocks)
+        upper = max((block.bound() for block in self.blocks), default=self.one)
+        verdicts = [block.stability for block in self.blocks] + self.settled
+        on_boundary = any(each.kind is Kind.BOUNDARY for each in verdicts)
         tol = self.method.tol
         if on_boundary and upper > lower * (1 + min(tol, self.method.boundary_tol)):
             tol = self.method.boundary_tol
         outcome = self.run.conclude(
             peak.K, peak.z, lower, upper if self.is_surveyed else math.inf, tol
         )
-        assumed = dict.fromkeys(block.stability.assumes for block in self.blocks)
+        assumed = dict.fromkeys(each.assumes for each in verdicts)
         outcome = replace(
             outcome, assumes="; ".join(filter(None, assumed)), on_boundary=on_boundary
         )
@@ -257,6 +291,17 @@ class _Solver:
         if outcome.status == CONVERGED and on_boundary:
             return replace(outcome, message=f"{outcome.message} (eigenvalues on the boundary)")
         return outcome
+
+
+def _infinite(known: Survey) -> Outcome:
+    outcome = infinite_outcome(known)
+    if not known.form.ports or is_unbounded_pole(known.form, known.stability.eigenvalue):
+        return outcome
+    message = (
+        f"not certified: the eigenvalue {outcome.z:.6g} makes A unstable, but B and C may hide it; "
+        "for the norm of the transfer function alone, pass a minimal realization"
+    )
+    return replace(outcome, lower=0.0, message=message, certified=False)
 
 
 def _plainly_above_one(problem: KreissProblem, coarse: Scan) -> bool:

@@ -87,9 +87,10 @@ def start_search(search: Search, coarse: Scan, count: int, warm_start: complex |
     if warm_start is not None:
         t, y = problem.locate(warm_start)
         search.start_at(max(t, problem.least_t), y)
+    far = 1 / problem.at_infinity[0]
     for k, (t, y) in enumerate(coarse.starts[:count]):
         start = problem.sample(t, y, SEARCH_ACCURACY)
-        if start.value < (1 if k == 0 else min(1, PROMISING_START * search.least)):
+        if start.value < (far if k == 0 else min(far, PROMISING_START * search.least)):
             search.descend(start, is_restart=False)
     if not search.least < 1 and coarse.below_one:
         search.start_at(max(coarse.below_one[0], problem.least_t), coarse.below_one[1])

@@ -11,13 +11,23 @@ from .._struct import Struct
 from .bound import BOUND
 from .checks import Check, Unfit, is_empty, scalar
 from .forms import fields_of
-from .kreiss import DERIVATIVES, KREISS, LEVEL_SET, SWEEP
+from .kreiss import DERIVATIVES, KREISS, LEVEL_SET, SWEEP, SYSTEM_NORM
 from .spec_val_set import SPEC_VAL_SET
 from .table import Option, Table
 from .transient import TRANSIENT
 from .uncontrollability import UNCONTROLLABILITY
 
-TABLES = (KREISS, LEVEL_SET, BOUND, UNCONTROLLABILITY, SPEC_VAL_SET, TRANSIENT, SWEEP, DERIVATIVES)
+TABLES = (
+    KREISS,
+    LEVEL_SET,
+    BOUND,
+    UNCONTROLLABILITY,
+    SPEC_VAL_SET,
+    TRANSIENT,
+    SWEEP,
+    DERIVATIVES,
+    SYSTEM_NORM,
+)
 KNOWN_FIELDS = frozenset(option.name for table in TABLES for option in table.options)
 
 # Other names under which people look for an option, and which no spelling rule would catch.

@@ -53,6 +53,8 @@ BOUND = Table(
         "``eta`` are NaN.",
         "risk": "Always 0: the lower bound involves no chance.",
         "verified": "Always False.",
+        "forcing": "Always empty.",
+        "response": "Always empty.",
         "factorizations": "LU factorizations of ``z*E - A``, or calls of the shifted solver.",
         "solves": "Linear systems solved with them.",
     },

@@ -98,6 +98,21 @@ def orientation(value: Any) -> str | float:
         raise Unfit("'vertical', 'horizontal' or an angle from -pi/2 to pi/2") from None
 
 
+def refused(expected: str) -> Check:
+    """For an option that other functions have, and that must not be ignored in silence."""
+
+    def check(value: Any) -> None:
+        raise Unfit(expected)
+
+    return check
+
+
+def false(value: Any) -> bool:
+    if logical(value):
+        raise Unfit("false, as this function cannot honour it")
+    return False
+
+
 def norm(value: Any) -> float:
     text = scalar(value)
     number = math.inf if isinstance(text, str) and text.lower() == "inf" else real(value)

@@ -95,6 +95,39 @@ KREISS = Table(
         "risk": "A bound on the probability that ``upper`` is wrong because a norm was bounded "
         "with random vectors; 0 if none were used.",
         "verified": "Whether ``[lower, upper]`` is proved to enclose K, with all rounding counted.",
+        "forcing": "The state that the resolvent at z magnifies most, in your coordinates and of "
+        "unit norm. At an eigenvalue it is the one that most excites that mode.",
+        "response": "What the resolvent makes of ``forcing``, scaled to unit norm.",
+    },
+)
+
+_IN_SYSTEM_NORM = {
+    "method": Option(
+        "method", "auto", checks.one_of("auto", "cells"), "``'auto'`` or ``'cells'``, the only one."
+    ),
+    "norm": replace(common.NORM, doc="The norm of the inputs and outputs: 2, 1 or ``inf``."),
+    "weight": Option(
+        "weight",
+        None,
+        checks.refused("empty: weight the inputs and outputs by scaling B and C"),
+        "Not offered here: scale B and C instead.",
+    ),
+    "verify": Option("verify", False, checks.false, "Not offered here."),
+}
+
+SYSTEM_NORM = Table(
+    "kreissSystemNorm",
+    tuple(
+        _IN_SYSTEM_NORM.get(each.name, each)
+        for each in KREISS.options
+        if each.name not in ("orientation", "eig_solver", "max_dense_order", "plotting")
+    ),
+    {
+        **KREISS.info,
+        "method": "Always ``'cells'``.",
+        "verified": "Always False.",
+        "forcing": "The input that is magnified most at z, of unit norm.",
+        "response": "The output for it, scaled to unit norm.",
     },
 )
 

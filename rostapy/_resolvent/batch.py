@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from typing import NamedTuple, Protocol, runtime_checkable
 
+import numpy as np
+
 from .._linalg.types import Array
 
 Projector = tuple[Array, Array]  # X and Y of X Y
@@ -18,6 +20,12 @@ class Bounds(NamedTuple):
     low: Array
     high: Array
     noise: Array
+
+    def at_least(self, floor: Array) -> Bounds:
+        """With `high` raised to a floor that does no harm, beside which its error is smaller."""
+        high = np.maximum(self.high, floor)
+        noise = np.where(high > self.high, self.noise * (self.high / high), self.noise)
+        return Bounds(self.low, high, noise)
 
 
 class Batch(Protocol):

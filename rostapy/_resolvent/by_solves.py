@@ -39,6 +39,10 @@ def gaussian(shape: tuple[int, int], seed: int) -> Array:
     return parts.view(complex) / math.sqrt(2)
 
 
+def probe_factor() -> float:
+    return float((RISK / MOST_POWERS * math.factorial(PROBES)) ** (-0.5 / PROBES))
+
+
 @dataclass(frozen=True)
 class SolveBatch:
     columns: Columns
@@ -57,7 +61,7 @@ class SolveBatch:
         taken exactly, and G measures only what is orthogonal to it.
         """
         (n, m), each = self.columns.shape, PROBES + 1
-        weights = np.full(each, (RISK / MOST_POWERS * math.factorial(PROBES)) ** (-0.5 / PROBES))
+        weights = np.full(each, probe_factor())
         G, weights[0] = gaussian((n, each), self.seed), 1.0
         U = np.repeat(G[:, :1], m, axis=1)
         for _ in range(2):

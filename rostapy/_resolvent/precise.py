@@ -16,13 +16,14 @@ from typing import Any
 import numpy as np
 
 from .._linalg.basics import norm, triangular_order
-from .._linalg.multiprecision import rounded, working_precision
+from .._linalg.multiprecision import balls, rounded, working_precision
 from .._linalg.types import EPS, Array
 from .._system.exact_matrix import exact_matrix
 from .._system.stability import Chain
 from .._system.standard_form import StandardForm
-from .batch import Powers
+from .batch import Batch, Batcher, Powers
 from .by_inverse import InverseBatch, InverseBatcher, frobenius
+from .measure import singular_of
 from .protocol import BatchResolvent, Singular, exactly_singular
 
 # Precisions are multiples of a machine word. The highest serves the whole range of doubles.
@@ -41,9 +42,10 @@ class Inverter:
     chain: Chain | None
     fixed: int | None
     _matrices: dict[int, tuple[Any, float]] = field(default_factory=dict)
+    _ports: dict[int, tuple[Any, Any]] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_matrices": {}}
+        return {**vars(self), "_matrices": {}, "_ports": {}}
 
     def matrix(self, bits: int) -> tuple[Any, float]:
         """A, and its error together with that of an elimination, in units of 2^-bits."""
@@ -70,6 +72,20 @@ class Inverter:
             # Once all bits are lost, the result no longer shows how many more it would take.
             wanted = lost + spare if lost < bits - 16 else 2 * bits
             bits = min(WORD * math.ceil(wanted / WORD), HIGHEST_PRECISION)
+
+    def between_ports(self, X: Any, bits: int) -> Array:
+        """C X B in doubles, or X itself without ports."""
+        system = self.form.system
+        if system.B is None:
+            return rounded(X)
+        with working_precision(bits):
+            if bits not in self._ports:
+                B = balls(system.B)
+                if system.E is not None:
+                    B = balls(system.E).solve(B, nonstop=True, algorithm="approx")
+                self._ports[bits] = B, balls(system.C)
+            B, C = self._ports[bits]
+            return rounded(C * X * B)
 
     def _point(self, flint: Any, z: complex | tuple[float, float]) -> Any:
         if not isinstance(z, tuple):
@@ -109,39 +125,46 @@ class PreciseResolvent(BatchResolvent):
         self.inverter = inverter
 
     @cached_property
-    def batcher(self) -> PreciseBatcher:
+    def _rough(self) -> InverseBatcher:
         form = self.inverter.form
-        rough = InverseBatcher(form.geometry, form.A, form.uncertainty, triangular_order(form.A))
-        return PreciseBatcher(self.inverter, rough)
+        return InverseBatcher(form.geometry, form.A, form.uncertainty, triangular_order(form.A))
+
+    @cached_property
+    def batcher(self) -> Batcher:
+        return PreciseBatcher(self.inverter, self._rough)
 
     def estimates(self, points: Array) -> Array:
         sizes = [norm(self.inverter.inverse(z, 10).matrix) for z in points.tolist()]
         return np.asarray(np.nan_to_num(1 / np.array(sizes)))
 
     def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
-        """The derivatives come from R(z + h) = R - h R^2 + h^2 R^3, by perturbation theory."""
         found = self.inverter.inverse(z, WORD)
+        return self._with_derivatives(z, found, found.matrix, found.noise, 2)
+
+    def _with_derivatives(
+        self, z: complex, found: Inverse, F: Array, noise: float, order: float
+    ) -> Singular:
+        """F is R, or C R B, with this relative error, and is measured in the norm of this order."""
         if found.noise == math.inf:
-            return exactly_singular(len(found.matrix))
-        V, s, U_adjoint = np.linalg.svd(found.matrix)
-        sigma, u, v = 1 / float(s[0]), U_adjoint[0].conj(), V[:, 0]
+            return exactly_singular(len(F))
+        sigma = 1 / float(np.linalg.norm(F, order))
         # R^3 is smaller than norm(R)^3 by a factor of up to K^2, which its product loses.
-        found = self.inverter.inverse(z, WORD + 2 * (found.bits - found.correct), found.bits)
+        found = self.inverter.inverse(
+            z, found.correct + 2 * (found.bits - found.correct), found.bits
+        )
         with working_precision(found.bits):
             step = found.precise * sigma
             square = step * step
-            second, third = rounded(square), rounded(square * step)
-        row, column = v.conj() @ second @ U_adjoint.conj().T, V.conj().T @ (second @ u)
-        slope, ratios = complex(row[0]), s[1:] / s[0]
-        weights = 1 / np.maximum(1 - ratios * ratios, EPS)
-        bend = abs(slope) ** 2 / 2 - weights @ (abs(row[1:]) ** 2 + abs(column[1:]) ** 2)
-        twist = 1.5 * slope**2 - 2 * (v.conj() @ third @ u + weights * ratios @ (row * column)[1:])
-        noise = found.noise + (8 + 2 * math.sqrt(len(s))) * EPS
+            second, third = (
+                self.inverter.between_ports(M, found.bits) for M in (square, square * step)
+            )
+        singular = singular_of(F * sigma, second, third, sigma, order)
+        noise += (8 + 2 * math.sqrt(len(found.matrix))) * EPS
         if self.inverter.form.geometry.is_discrete:
             # No double lies exactly on the circle that was asked for, and only a first-order
             # correction is made for that.
             noise += (EPS / max(abs(z) - 1, EPS)) ** 2
-        return Singular(sigma, slope, float(bend), complex(twist), noise, u, v)
+        return replace(singular, noise=noise)
 
 
 @dataclass(frozen=True)
@@ -155,7 +178,7 @@ class PreciseBatcher:
     def size(self) -> int:
         return int(np.clip(BATCH_WORK / len(self.rough.A) ** 3, 1, 64))
 
-    def batch(self, t: Array, y: Array, margins: Array, seed: int) -> PreciseBatch:
+    def batch(self, t: Array, y: Array, margins: Array, seed: int) -> Batch:
         allowed = np.minimum(margins, 1) * DOUBLE_SHARE
         batch = self.rough.batch(t, y, allowed, seed)
         R, errors, bits = batch.R, batch.errors, 0
@@ -177,16 +200,13 @@ class PreciseBatch(InverseBatch):
         )
 
     def powers(self, radii: Array) -> Powers:
-        series = [
-            _Series(self.inverter, (t, y), radius, radius * norm(R))
-            for (t, y), radius, R in zip(self.places.tolist(), radii.tolist(), self.R, strict=True)
-        ]
+        series = Series.of(self.inverter, self.places, radii, self.R)
         while True:
             wanted = yield np.array([each.next_norm() for each in series])
             series = [each for each, is_wanted in zip(series, wanted, strict=True) if is_wanted]
 
 
-class _Series:
+class Series:
     """The powers of S = r R at one point. `size` is about the norm of S.
 
     An error of e norm(S) in S, or in a product, is magnified by the powers on either side of it.
@@ -197,7 +217,17 @@ class _Series:
     ) -> None:
         self._inverter, self._place, self._radius = inverter, place, radius
         self._count, self._highest, self._correct = 0, max(size, 1.0), -math.inf
-        self._bits, self._step, self._power = 0, None, None
+        self._step: Any = None
+        self.power: Any = None  # the latest, in `bits`, and to within `error` in norm
+        self.bits, self.error = 0, math.inf
+
+    @staticmethod
+    def of(inverter: Inverter, places: Array, radii: Array, stack: Array) -> list[Series]:
+        """One for each row (t, y) of `places`, where R is about the matrix of the stack."""
+        return [
+            Series(inverter, (t, y), radius, radius * norm(R))
+            for (t, y), radius, R in zip(places.tolist(), radii.tolist(), stack, strict=True)
+        ]
 
     def next_norm(self) -> float:
         """An upper bound on the norm of the next power."""
@@ -206,14 +236,15 @@ class _Series:
         self._count += 1
         magnified = 3 * math.log2(self._highest) + math.log2(self._count)
         if self._step is None or (self._correct < magnified + 20 and not self._inverter.fixed):
-            found = self._inverter.inverse(self._place, magnified + WORD / 2, self._bits)
-            self._bits, self._correct = found.bits, found.correct
-            with working_precision(self._bits):
+            found = self._inverter.inverse(self._place, magnified + WORD / 2, self.bits)
+            self.bits, self._correct = found.bits, found.correct
+            with working_precision(self.bits):
                 self._step = (found.precise * self._radius).mid()
-                self._power = self._step**self._count
+                self.power = self._step**self._count
         else:
-            with working_precision(self._bits):
-                self._power = self._power * self._step
-        size = norm(rounded(self._power)) + 2.0 ** min(magnified - self._correct, 1000)
+            with working_precision(self.bits):
+                self.power = self.power * self._step
+        self.error = 2.0 ** min(magnified - self._correct, 1000)
+        size = norm(rounded(self.power)) + self.error
         self._highest = max(self._highest, size) if size < math.inf else math.inf
         return size * (1 + 4 * EPS) if size < math.inf else math.inf

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from .._linalg.types import Counts
+from .._linalg.types import Array, Counts
 from .._parallel.pool import Pool
 from .objective import Objective, Sample
 
@@ -51,6 +51,7 @@ class Outcome:
     risk: float = 0.0  # the probability that a randomized bound failed
     on_boundary: bool = False  # whether an eigenvalue is, or is taken to be, on the boundary
     verified: bool = False  # whether the bounds are an enclosure
+    directions: tuple[Array, Array] | None = None  # the forcing and the response at z
 
 
 @dataclass

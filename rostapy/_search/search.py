@@ -60,9 +60,14 @@ class Search(ABC):
         noise = self.best.noise if self.best and self.best.value <= self.least else 0.0
         return min(max(self.tol, NOISE_MARGIN * noise, LEAST_TOL), 1.0)
 
+    @property
+    def target(self) -> float:
+        """The value that `floor` has to come near."""
+        return min(self.least, self.rival)
+
     def is_within(self, tol: float) -> bool:
-        """Whether the proved bound has come that near to the best value, or to 1."""
-        return self.floor() * (1 + tol) >= min(self.least, 1.0)
+        """Whether the proved bound has come that near to the best value."""
+        return self.floor() * (1 + tol) >= self.target
 
     def start_at(self, t: float, y: float) -> Sample:
         return self.descend(self.problem.sample(t, y, SEARCH_ACCURACY), is_restart=False)

@@ -12,7 +12,7 @@ from .._kreiss.methods import begin
 from .._kreiss.more_bits import begin_precise
 from .._kreiss.pairs.kreiss import begin_pairs
 from .._kreiss.solver import Method, kreiss_constant
-from .._options import KREISS
+from .._options import KREISS, Table
 from .._options.companion import companion_of
 from .._search.run import UNSTABLE
 from .._struct import Struct
@@ -113,10 +113,13 @@ def solve_and_draw(form: StandardForm, settings: Struct) -> tuple[float, complex
 
 
 def solve(
-    form: StandardForm, settings: Struct, *, catches_interrupt: bool = False
+    form: StandardForm, settings: Struct, table: Table = KREISS, *, catches_interrupt: bool = False
 ) -> tuple[float, complex, Struct]:
     """K, z and info for a checked system and resolved options."""
     require_unstable_start(settings)
+    if settings.norm != 2 and (settings.verify or settings.method not in ("auto", "cells")):
+        cause = "verify" if settings.verify else f"method '{settings.method}'"
+        raise InputError("badOption", f"{cause} is for the 2-norm only, not norm = {settings.norm}")
     method = _method(settings, len(form.matrix))
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         outcome = kreiss_constant(form, method, run)
@@ -125,11 +128,11 @@ def solve(
 
             outcome = verified(form, outcome, run, settings.tol)
     if settings.method == "auto" and not outcome.method:  # no search was needed
-        is_large = len(form.matrix) >= CELLS_FROM_ORDER
+        is_large = len(form.matrix) >= CELLS_FROM_ORDER or not form.is_plain
         outcome = replace(outcome, method="cells" if is_large else "bracket")
     if outcome.status == UNSTABLE:
         warn_of_other_domain(form, outcome.z)
-    return float(outcome.value), complex(outcome.z), report(KREISS, settings, run, outcome, form)
+    return float(outcome.value), complex(outcome.z), report(table, settings, run, outcome, form)
 
 
 def _method(settings: Struct, order: int) -> Method:

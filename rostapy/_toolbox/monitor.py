@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .._errors import warn
 from .._options import Table
 from .._parallel.blas_threads import single_blas_thread
@@ -97,7 +99,10 @@ def report(
         print(f"{table.function}: {outcome.value:.16g}, {outcome.message}")
     if outcome.warns or not (outcome.certified or outcome.status == CONVERGED):
         warn(f"{table.function}: {outcome.message}")
+    forcing, response = outcome.directions or (np.empty(0), np.empty(0))
     known = Struct(
+        forcing=forcing,
+        response=response,
         lower=float(outcome.lower),
         upper=float(outcome.upper),
         certified=outcome.certified,

@@ -18,8 +18,7 @@ from .._struct import Struct
 from .._system.geometry import geometry_of
 from .._system.system import System
 from .._value_sets.outward import Steps
-from .._value_sets.plain_system import Perturbed, plain_system
-from .._value_sets.poles import connected_part
+from .._value_sets.plain_system import Perturbed, connected_part, plain_system
 from .._value_sets.problem import ValueSet
 from .._value_sets.search import NOTHING, CrissCross, Extreme
 from .arguments import checked_nargout, dense_matrix, first_outputs, is_vector, require_shape

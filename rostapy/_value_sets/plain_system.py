@@ -13,7 +13,7 @@ on each entry's error travels with the result.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from .._linalg.refinement import SLICES, Factor, cholesky, is_accurate
 from .._linalg.types import EPS, Array
 from .._system.standard_form import Ports, StandardForm, invert_mass
 from .._system.system import System
+from .._system.visibility import connected_states
 
 Triple = tuple[Extended, Extended, Extended]
 
@@ -64,6 +65,14 @@ def plain_system(system: System, D: Array | None, epsilon: float) -> Perturbed:
         return Perturbed(StandardForm(system, A, a.uncertainty), level, open_loop)
     ports = Ports(B, C, b.uncertainty, c.uncertainty)
     return Perturbed(StandardForm(system, A, a.uncertainty, ports=ports), epsilon, open_loop)
+
+
+def connected_part(perturbed: Perturbed) -> Perturbed | None:
+    """The part that an input reaches and that reaches an output; None if there is none."""
+    if perturbed.form.ports is None:
+        return perturbed
+    states = connected_states(perturbed.form)
+    return replace(perturbed, form=perturbed.form.part(states)) if len(states) else None
 
 
 def _is_scalar(M: Extended) -> bool:

@@ -24,8 +24,8 @@ from .._resolvent.dense import dense_resolvent
 from .._search.newton import SEARCH_ACCURACY, minimize_on_line
 from .._search.objective import Sample
 from .._search.run import CONVERGED, OUT_OF_BUDGET, ROUNDING, Run
+from .._system.visibility import is_pole
 from .outward import Steps, Tip, climb
-from .poles import is_pole
 from .problem import ValueSet
 
 # Dips on one line after which a search that has gained looks no further. Empirical.

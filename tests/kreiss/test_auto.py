@@ -20,7 +20,7 @@ def certified(A, K, discrete=False):
 
 def shift(n):
     """A nilpotent shift, whose maximizers form a circle, and its K."""
-    A = 1.2 * np.eye(n, k=1)
+    A = -1.2 * np.eye(n, k=1)  # a nonnegative one would need only the real axis
     found = scipy.optimize.minimize_scalar(
         lambda r: -gain(A, r, True), bounds=(1, 3), options={"xatol": 1e-10}
     )

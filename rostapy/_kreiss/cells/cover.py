@@ -13,7 +13,7 @@ the sample point bounds K, if the cell holds a maximizer. The manual has the pro
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,19 +50,20 @@ class Cells:
     table: Array
     geometry: Geometry
     goal: float
+    has_slope: bool = True  # whether the slope test applies, as it does to the 2-norm of R itself
 
     def __len__(self) -> int:
         return int(self.table.shape[1])
 
     def __getitem__(self, chosen: Array | slice) -> Cells:
-        return Cells(self.table[:, chosen], self.geometry, self.goal)
+        return replace(self, table=self.table[:, chosen])
 
     def joined(self, *others: Cells) -> Cells:
-        return Cells(np.hstack([self.table, *(x.table for x in others)]), self.geometry, self.goal)
+        return replace(self, table=np.hstack([self.table, *(x.table for x in others)]))
 
     def bounded(self, bounds: Array) -> Cells:
         table = np.vstack([self.table[:4], np.fmin(self.table[4], bounds)])
-        return Cells(table, self.geometry, self.goal)
+        return replace(self, table=table)
 
     @property
     def highest(self) -> float:
@@ -80,7 +81,7 @@ class Cells:
     def t(self) -> Array:
         """With `y`, the sample point: midway in t, or midway in the hyperbolic sense."""
         a, b = self.table[:2]
-        if self.goal < NEAR_ONE:
+        if self.has_slope and self.goal < NEAR_ONE:
             return np.asarray((a + b) / 2)
         low, high = self._heights
         middle = np.minimum(np.hypot(np.sqrt(low) * np.sqrt(high), self.half_width), high)
@@ -124,12 +125,16 @@ class Cells:
     @cached_property
     def limits(self) -> Array:
         """A value of f below this at the sample point excludes the cell."""
+        if not self.has_slope:
+            return np.asarray(self.goal * self.width_test)
         a, c = self._slope_test
         by_slope = 1 / np.hypot(a / self.goal, c).max(axis=0)
         return np.asarray(np.maximum(self.goal * self.width_test, by_slope))
 
     def bounds(self, values: Array) -> Array:
         """The bound of each cell, from an upper bound on f at its sample point."""
+        if not self.has_slope:
+            return np.where(self.width_test > 0, values / self.width_test, np.inf)
         (a, c), least = self._slope_test, 1 / values
         by_slope = np.where(least > c, a / np.sqrt(least - c) / np.sqrt(least + c), np.inf)
         return np.asarray(np.fmin(values / self.width_test, by_slope.max(axis=0)))
@@ -150,7 +155,7 @@ class Cells:
         a, b, c, d = self.table[:4]
         low, high = self._heights
         middle, width = np.sqrt(a) * np.sqrt(b), d - c
-        if self.goal < NEAR_ONE:
+        if self.has_slope and self.goal < NEAR_ONE:
             stretch = self.geometry.origin * middle * (1 - self.goal**-2)
             across = width * np.sqrt((1 + self.geometry.origin * middle) * (1 + stretch))
             is_long = (b - a) * math.sqrt(1 - self.goal**-2) > across
@@ -162,4 +167,4 @@ class Cells:
         first, second = self.table.copy(), self.table.copy()
         first[1], second[0] = np.where(is_long, middle, b), np.where(is_long, middle, a)
         first[3], second[2] = np.where(is_long, d, self.y), np.where(is_long, c, self.y)
-        return Cells(np.hstack([first, second]), self.geometry, self.goal)
+        return replace(self, table=np.hstack([first, second]))

@@ -61,14 +61,20 @@ class Poles:
     geometry: Geometry
     sample: Sampler
     goal: float
+    gain: float = 1.0  # a change of N by X changes the size that is sampled by gain norm(X) at most
 
     def _bending(self, radii: Array) -> Array:
         """t / |h| is at most 1 - bending x^2 / 2, where x is the chord from the normal over |h|."""
         return np.asarray(1 / (1 + self.geometry.origin * radii))
 
-    def half_discs(self, modes: Sequence[Mode], places: Array, radii: Array) -> list[Ring]:
-        """A half-disc around each mode, within `radii`; none where rounding forbids it."""
-        limits = np.array([mode.projector_norm * (1 + mode.noise) for mode in modes])
+    def half_discs(
+        self, modes: Sequence[Mode], limits: Array, places: Array, radii: Array
+    ) -> list[Ring]:
+        """A half-disc around each mode, within `radii`; none where rounding forbids it.
+
+        `limits` bound f at the modes themselves.
+        """
+        errors = np.array([mode.projector_norm * (1 + mode.noise) * mode.noise for mode in modes])
         radii = np.minimum(radii, LARGEST_ON_CIRCLE if self.geometry.is_discrete else math.inf)
         rings, active = [], np.flatnonzero(limits < self.goal)
         for _ in range(MOST_RADII):
@@ -78,18 +84,19 @@ class Poles:
             r, limit = radii[active], limits[active]
             own = [modes[k] for k in active.tolist()]
             found = self.sample(r, places[active], [(mode.X, mode.Y) for mode in own])
-            gap = found.departure + limit * np.array([mode.noise for mode in own])
-            least = np.minimum(limit, found.size)
-            second = gap * gap * (2 / (1 - 2 * gap) + 1 / (2 * self._bending(r) * least))
+            gap = found.departure + errors[active]
+            least = np.maximum(np.minimum(limit, found.size), self.goal / 2)
+            second = self.gain * gap * gap
+            second *= 2 / (1 - 2 * gap) + self.gain / (2 * self._bending(r) * least)
             is_near = gap < 2 * NEAR_PROJECTOR
-            is_clear = is_near & (found.size + second < self.goal)
+            is_clear = is_near & (np.maximum(found.size, least) + second < self.goal)
             rings += [Ring(places[k], 0.0, radii[k]) for k in active[is_clear]]
             # The first-order term shrinks with the radius, and the second with its square.
             first, room = found.size - limit, self.goal - limit
             factor = 0.8 * (np.sqrt(first * first + 4 * second * room) - first) / (2 * second)
             radii[active] *= np.where(is_near, np.clip(factor, 1e-6, 0.7), 1 / RETREAT)
             is_lost = ~(
-                found.noise < np.where(is_near, (room + abs(first)) / limit, NEAR_PROJECTOR)
+                found.noise < np.where(is_near, (room + abs(first)) / least, NEAR_PROJECTOR)
             )
             active = active[~is_clear & ~is_lost]
         return rings

@@ -20,22 +20,22 @@ import numpy as np
 from ..._linalg.basics import nearest_gaps, norm
 from ..._linalg.lanczos_bound import RISK
 from ..._linalg.types import EPS, Array
-from ..._resolvent.batch import Batcher, Projector, SolveBatcher
+from ..._resolvent.batch import Projector, SolveBatcher
 from ..._search.newton import SEARCH_ACCURACY
 from ..._search.objective import Sample
 from ..._search.run import Event, Run
 from ..._search.search import Search
 from ..problem import KreissProblem
 from .cover import Cells
+from .far import far_radius
+from .jobs import examine, radial
 from .near_peak import NearPeak
 from .poles import Poles, Radial, Ring
-from .taylor import taylor_bounds
 
 # The goal is this share of the tolerance above the best value. The rest is left for rounding.
 TOL_SHARE = 0.9
-# Empirical: a Taylor disc is tried if its radius is below this part of the distance to the
-# spectrum, and this many times the distance 1 / norm(R) that the slope test would reach.
-TAYLOR_REACH, TAYLOR_GAIN = 0.6, 2.5
+# Empirical: a Taylor disc may reach over this part of the distance to the spectrum.
+TAYLOR_REACH = 0.6
 # Empirical: this many open cells along the normal through one eigenvalue make a flat stretch.
 CROWD = 40
 # The most cells that are compared with the eigenvalues, or cut without a round, at one time.
@@ -52,14 +52,18 @@ class CellSearch(Search):
     def __init__(self, problem: KreissProblem, run: Run, tol: float) -> None:
         super().__init__(problem, run, tol)
         self._open: Cells | None = None
-        self._settled = 1.0  # the highest bound of a cell that is no longer open
+        far, noise = problem.at_infinity
+        self.rival = 1 / far
+        self._settled = 0.0  # the highest bound of a cell that is no longer open
         self._rings: list[Ring] = []
         self._tried: list[Ring] = []  # flat stretches, whether or not they were cleared
         self._model: tuple[Sample, NearPeak | None] | None = None
         self._seeds = itertools.count()
         self._chances = 1  # of a randomized bound to fail where the maximizer is
         self._work = 0.0
-        self._seen = 1.0  # the highest value at a sample point, which may be no double
+        self._seen = far * (
+            1 + noise
+        )  # the highest value at a sample point, which may be no double
         self.is_lost = False  # whether rounding has kept some cell from being excluded
 
     def floor(self) -> float:
@@ -76,7 +80,7 @@ class CellSearch(Search):
 
     @property
     def goal(self) -> float:
-        goal = (1 + TOL_SHARE * self.working_tol) * max(1 / self.least, self._seen)
+        goal = (1 + TOL_SHARE * self.working_tol) * max(1 / self.target, self._seen)
         if limit := self.problem.boundary:
             goal = max(goal, limit.limit * (1 + 2 * limit.noise))
         return max(goal, min(self._settled, AFTER_LOSS * goal))
@@ -114,16 +118,22 @@ class CellSearch(Search):
     def _region(self) -> Cells:
         """A maximizer is at v^H A v for its own vector v, moved outward by t / K^2."""
         problem, goal = self.problem, self.goal
-        farthest = problem.omega / (1 - goal**-2) * (1 + 1e-6)
-        side = math.pi
-        if not problem.geometry.is_discrete:
+        if problem.measure:
+            farthest = far_radius(problem.form, problem.measure, goal)
+        else:
+            farthest = problem.omega / (1 - goal**-2) * (1 + 1e-6)
+        side = math.pi if problem.geometry.is_discrete else farthest
+        if problem.is_positive:
+            side = 0.0
+        elif not (problem.geometry.is_discrete or problem.measure):
             sizes = abs(problem.A - problem.A.conj().T) / 2
             if problem.form.uncertainty is not None:
                 sizes += problem.form.uncertainty + problem.form.uncertainty.T
             side = min(norm(sizes), sizes.sum(axis=0).max()) * (1 + 1e-6) + EPS * problem.omega
-        self._settled = goal
+        self._settled = goal if farthest < math.inf else math.inf
+        self.is_lost |= farthest == math.inf
         table = np.array([[0.0, farthest, 0.0 if problem.real else -side, side, math.inf]]).T
-        return Cells(table, problem.geometry, goal)
+        return Cells(table[:, table[1] < math.inf], problem.geometry, goal, not problem.measure)
 
     def _map(self, function: Any, count: int, *columns: Any) -> list[Array]:
         """Run `function` on slices of the columns. The slices do not depend on the workers."""
@@ -145,7 +155,9 @@ class CellSearch(Search):
 
     def _round(self, cells: Cells) -> None:
         is_taylor = self._suits_taylor(cells)
-        low, bounds, noise = self._map(_examine, len(cells), cells, is_taylor, self._moved(cells.t))
+        low, bounds, noise = self._map(
+            examine, len(cells), cells, is_taylor, self._moved(cells.t), self._gains(len(cells))
+        )
         self.run.iters += 1
         self._open = self._children(cells, bounds, noise)
         top = int(np.argmax(low / (1 + noise)))
@@ -158,7 +170,7 @@ class CellSearch(Search):
 
     def _climb(self, t: float, y: float, value: float) -> None:
         """Polish from a point whose value is surely above the best one."""
-        if value * min(self.least, 1.0) > 1 + SEARCH_ACCURACY:
+        if value * self.target > 1 + SEARCH_ACCURACY:
             self.descend(self.problem.sample(t, y, SEARCH_ACCURACY))
             self._seen = max(self._seen, value)
 
@@ -172,6 +184,9 @@ class CellSearch(Search):
         self.is_lost |= bool(is_lost.any())
         self._settled = max(self._settled, cells.goal, cells[is_lost].highest)
         return cells[is_open & ~is_lost].halved().halved()
+
+    def _gains(self, count: int) -> Array | None:
+        return np.full(count, self.problem.measure.gain) if self.problem.measure else None
 
     def _moved(self, t: Array) -> Array:
         """The relative error from eigenvalues that are taken to be on the boundary."""
@@ -209,7 +224,9 @@ class CellSearch(Search):
             self.run.check_time()
             cells, is_sure_to_fail = self._by_model(self._outside_rings(cells))
             # norm(R) is at least the reciprocal of the distance to the spectrum.
-            is_coarse = (cells.limits < 1) | (cells.table[0] == 0)
+            is_coarse = (cells.limits <= 0 if self.problem.form.ports else cells.limits < 1) | (
+                cells.table[0] == 0
+            )
             if is_coarse.any():
                 coarse = cells[is_coarse]
                 distances = self._nearest(coarse)[1]
@@ -261,7 +278,7 @@ class CellSearch(Search):
 
     def _near_peak(self) -> NearPeak | None:
         best, limit = self.best, self.problem.boundary
-        if best is None or not 0 < best.value <= AFTER_LOSS * min(self.least, 1.0):
+        if best is None or not 0 < best.value <= AFTER_LOSS * self.target:
             return None
         if self._model is None or self._model[0] is not best:
             model, batcher = None, self.problem.resolvent.batcher
@@ -273,18 +290,28 @@ class CellSearch(Search):
 
     def _poles(self) -> Poles:
         self._settled = max(self._settled, self.goal)
-        return Poles(self.problem.geometry, self._radial, self.goal)
+        return Poles(
+            self.problem.geometry,
+            self._radial,
+            self.goal,
+            self.problem.measure.gain if self.problem.measure else 1.0,
+        )
 
     def _radial(self, radii: Array, y: Array, projectors: Sequence[Projector] | None) -> Radial:
         steps = radii * np.array([self.problem.geometry.normal(each) for each in y])
         given = None if projectors is None else list(projectors)
         accuracy = np.full(len(y), self.working_tol / 50)
-        low, size, departure, noise = self._map(_radial, len(y), radii, y, steps, given, accuracy)
+        floors = self.goal / 4 / radii * bool(self.problem.measure)
+        low, size, departure, noise = self._map(
+            radial, len(y), radii, y, steps, given, accuracy, floors
+        )
         self._chances += 4 * len(np.unique(y))  # two norms at each end of a stretch
         noise += self._moved(radii)
         top = int(np.argmax(np.nan_to_num(low / (1 + noise))))
         self._climb(float(radii[top]), float(y[top]), float(low[top] / (1 + noise[top])))
         slack = noise * size * (1 if projectors else 1 + 2 * size)
+        if self.problem.measure and projectors:  # their departures hold the rounding of R
+            slack = self._moved(radii) * np.array([norm(X) * norm(Y) for X, Y in projectors])
         return Radial(size * (1 + noise), departure + slack, noise)
 
     def _clear_modes(self) -> None:
@@ -293,25 +320,21 @@ class CellSearch(Search):
         if limit is None:
             return
         places = np.array([problem.geometry.locate(mode.eigenvalue)[1] for mode in limit.modes])
-        modes = list(limit.modes)
-        gaps = np.minimum(nearest_gaps(np.array([mode.eigenvalue for mode in modes])), limit.gap)
+        values = np.array([mode.eigenvalue for mode in limit.modes])
+        gaps, left = np.minimum(nearest_gaps(values), limit.gap), np.arange(len(values))
         if problem.real:  # one of each conjugate pair will do
-            kept = np.flatnonzero(
-                (places >= -gaps / 4) | (places <= gaps / 4 - problem.geometry.period / 2)
-            )
-            modes, places, gaps = [modes[k] for k in kept], places[kept], gaps[kept]
-        while modes:
-            poles = self._poles()
-            rings = poles.half_discs(modes, places, gaps / 8)
+            left = left[(places >= -gaps / 4) | (places <= gaps / 4 - problem.geometry.period / 2)]
+        while len(left):
+            poles, modes = self._poles(), [limit.modes[k] for k in left]
+            rings = poles.half_discs(modes, limit.ceilings[left], places[left], gaps[left] / 8)
             self._rings += rings
             if self.goal <= poles.goal:
                 return
-            left = np.flatnonzero(~np.isin(places, [ring.y for ring in rings]))
-            modes, places, gaps = [modes[k] for k in left], places[left], gaps[left]
+            left = left[~np.isin(places[left], [ring.y for ring in rings])]
 
     def _flat_stretches(self, cells: Cells) -> list[Ring]:
         """Where many cells crowd along the normal through an eigenvalue near the boundary."""
-        if len(cells) < CROWD:
+        if len(cells) < CROWD or self.problem.measure:
             return []
         stride = len(cells) // CELLS_AT_ONCE + 1
         cells = cells[::stride]
@@ -334,34 +357,3 @@ def _steps(problem: KreissProblem, centre: Sample, cells: Cells) -> Array:
     outward = t - centre.t - problem.geometry.drift(centre.t, centre.z)
     along = (1 + t) * np.expm1(1j * turn) + outward
     return np.asarray(along * problem.geometry.normal(centre.y))
-
-
-def _examine(batcher: Batcher, seed: int, job: list[Any]) -> Array:
-    """For each cell: a lower bound on f at its sample point, the cell's bound, and the noise."""
-    cells, suits_taylor, moved = job
-    with np.errstate(all="ignore"):
-        t, radii = cells.t, cells.radius
-        batch = batcher.batch(t, cells.y, 1 - cells.limits / cells.goal, seed)
-        low, high, noise = batch.norms(cells.limits / t)
-        noise = noise + moved
-        bounds = cells.bounds(np.where(noise < 0.5, t * high / (1 - noise), np.inf))
-        is_hopeful = (radii * low > TAYLOR_GAIN) & (t * low < cells.goal) & ~(bounds <= cells.goal)
-        if len(chosen := np.flatnonzero(suits_taylor & is_hopeful)):
-            heights = cells.table[1, chosen]
-            found = taylor_bounds(
-                batch.take(chosen), radii[chosen], heights, noise[chosen], cells.goal
-            )
-            bounds[chosen] = np.fmin(bounds[chosen], found)
-        return np.array(
-            [np.nan_to_num(t * low), bounds, np.nan_to_num(noise, nan=np.inf, posinf=np.inf)]
-        )
-
-
-def _radial(batcher: Batcher, seed: int, job: list[Any]) -> Array:
-    """Bounds on norm(N) from below and above, on its departure, and the noise."""
-    radii, y, steps, projectors, accuracy = job
-    with np.errstate(all="ignore"):
-        batch = batcher.batch(radii, y, accuracy, seed)
-        departures = batch.departures(steps, projectors)
-        low, high, noise = batch.norms(accuracy=float(accuracy[0]))
-        return np.array([radii * low, radii * high, departures, noise])

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._linalg.types import Array
 from ..._resolvent.batch import Batch
+from ..._resolvent.ports import PortBatch
 
 # A filter in companion form needs about twice its order of powers before they begin to shrink.
 MOST_TERMS = 100
@@ -51,4 +52,29 @@ def taylor_bounds(batch: Batch, radii: Array, heights: Array, noise: Array, goal
         except StopIteration:
             break
         active, terms = active[is_open], np.vstack([terms[:, is_open], following])
+    return bounds
+
+
+def port_taylor_bounds(
+    batch: PortBatch, radii: Array, heights: Array, gain: float, goal: float
+) -> Array:
+    """`taylor_bounds` for F = C R B. The terms so far are those of F, and R bounds the rest."""
+    bounds, active = np.full(len(radii), np.inf), np.arange(len(radii))
+    noise, powers = batch.state_noise(), batch.powers(radii)
+    sums = first = last = next(powers)
+    for _ in range(MOST_TERMS):
+        ratio, q = (heights / radii)[active], np.where(last[0] < 1, last[0], np.nan)
+        total = sums[0] / (1 - q)
+        blur = noise[active] * total / first[0]
+        found = ratio * (sums[1] + gain * total * (q + blur / (1 - blur)))
+        is_proved = (found < goal) & (blur < MOST_NOISE)
+        bounds[active[is_proved]] = found[is_proved]
+        is_open = ~is_proved & (ratio * (sums[1] + gain * noise[active] * sums[0]) < goal)
+        if not is_open.any():
+            break
+        try:
+            last = powers.send(is_open)
+        except StopIteration:
+            break
+        active, first, sums = active[is_open], first[:, is_open], sums[:, is_open] + last
     return bounds

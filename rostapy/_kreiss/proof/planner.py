@@ -10,7 +10,7 @@ from ..._linalg.types import Array
 from ..._resolvent.batch import Batch, Batcher
 from ..._search.run import Run
 from ..._system.geometry import Geometry
-from ..cells.cover import NEAR_ONE, Cells
+from ..cells.cover import Cells
 from .checker import Cell, NotProved
 
 # Along a curve of maximizers the cells never end. Other matrices need a few thousand.
@@ -31,7 +31,7 @@ def plan(
     """A row for each `Cell`, in the batcher's units. Each is predicted to bound K by `goal`."""
     top, least_y, most_y = rectangle
     table = np.array([[0.0, top, least_y, most_y, math.inf]]).T
-    cells, accepted, count = Cells(table, geometry, max(goal, NEAR_ONE)), [], 0
+    cells, accepted, count = Cells(table, geometry, goal, has_slope=False), [], 0
     while len(cells):
         count += len(cells)
         if count > 2 * MOST_PROOF_CELLS:

@@ -96,7 +96,7 @@ def _proved(form: StandardForm, outcome: Outcome, run: Run, tol: float) -> Outco
     checker.check(claim, after_cell)
     proved = run.conclude(K, outcome.z, lower, upper, asked)
     message = f"{proved.message}; verified in ball arithmetic"
-    return replace(proved, message=message, method=outcome.method)
+    return replace(proved, message=message, method=outcome.method, directions=outcome.directions)
 
 
 def _omega(form: StandardForm) -> float:

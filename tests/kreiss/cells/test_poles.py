@@ -47,7 +47,12 @@ def test_a_half_disc_holds_nothing_above_the_goal(discrete, excess):
         A, mode = with_pole(seed, discrete)
         goal = mode.projector_norm * (1 + excess)
         with np.errstate(all="ignore"):
-            (ring,) = poles_of(A, discrete, goal).half_discs([mode], np.array([PLACE]), np.ones(1))
+            (ring,) = poles_of(A, discrete, goal).half_discs(
+                [mode],
+                np.array([mode.projector_norm * (1 + mode.noise)]),
+                np.array([PLACE]),
+                np.ones(1),
+            )
         assert ring.inner == 0
         assert highest(A, discrete, ring.outer / 30, ring.outer) <= goal
 
@@ -60,14 +65,27 @@ def test_a_half_disc_is_not_cleared_at_a_goal_that_its_arc_exceeds(discrete):
             goal = highest(A, discrete, radius, radius) * (1 - 1e-10)
             poles = poles_of(A, discrete, goal)
             with np.errstate(all="ignore"):
-                rings = poles.half_discs([mode], np.array([PLACE]), np.array([radius]))
+                rings = poles.half_discs(
+                    [mode],
+                    np.array([mode.projector_norm * (1 + mode.noise)]),
+                    np.array([PLACE]),
+                    np.array([radius]),
+                )
             assert all(ring.outer < radius for ring in rings)
 
 
 def test_a_goal_below_the_limit_clears_no_half_disc(discrete):
     A, mode = with_pole(0, discrete)
     poles = poles_of(A, discrete, mode.projector_norm * (1 - 1e-9))
-    assert poles.half_discs([mode], np.array([PLACE]), np.ones(1)) == []
+    assert (
+        poles.half_discs(
+            [mode],
+            np.array([mode.projector_norm * (1 + mode.noise)]),
+            np.array([PLACE]),
+            np.ones(1),
+        )
+        == []
+    )
 
 
 @pytest.mark.parametrize(("inner", "outer"), [(1e-5, 4e-5), (1e-4, 3e-4), (3e-3, 3.001e-3)])

@@ -1,14 +1,11 @@
-"""Which eigenvalues of A a perturbation B Delta C can move: the poles of the transfer function.
+"""Whether an eigenvalue of A is a pole of the transfer function, or is hidden by B and C.
 
-States that the pattern of zeros cuts off from the inputs or the outputs are removed exactly.
-Any other eigenvalue is split off with the neighbours from which rounding cannot tell it:
-A X = X S, Y A = S Y. It is a pole unless every C X S^k Y B vanishes. A test of eigenvectors alone
-would misjudge a multiple eigenvalue, which can be uncontrollable and a pole at once.
+The eigenvalue is split off with the neighbours from which rounding cannot tell it: A X = X S,
+Y A = S Y. It is a pole unless every C X S^k Y B vanishes. A test of eigenvectors alone would
+misjudge a multiple eigenvalue, which can be uncontrollable and a pole at once.
 """
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,33 +13,50 @@ from .._linalg.basics import norm, shifted
 from .._linalg.graph import steps_from
 from .._linalg.schur import Schur, split_off
 from .._linalg.types import EPS, Array
-from .._system.standard_form import StandardForm
-from .plain_system import Perturbed
+from .standard_form import StandardForm
 
 # The user's own rounding in building the system is taken to be at most this many times ours.
 DATA_SAFETY = 16.0
 # A split with a larger relative error decides nothing, so the cluster is widened.
 CLEAN_SPLIT = 1e-6
-# An eigenvalue that cannot be split off with this many neighbours counts as a pole.
+# An eigenvalue that cannot be split off with this many neighbours may be a pole.
 MOST_NEIGHBOURS = 24
 
 
-def connected_part(perturbed: Perturbed) -> Perturbed | None:
-    """The states that lie on a path from an input to an output; None if there are none."""
-    form = perturbed.form
-    if form.ports is None:
-        return perturbed
-    assert form.errors is not None
+def connected_states(form: StandardForm) -> Array:
+    """The states that lie on a path from an input to an output."""
+    assert form.ports
     B, C, B_errors, C_errors = form.ports
-    linked = abs(form.matrix) + form.errors > 0
+    linked = abs(form.matrix) + (0.0 if form.errors is None else form.errors) > 0
     driven = steps_from(linked.T, np.flatnonzero((abs(B) + B_errors).any(axis=1))) >= 0
     seen = steps_from(linked, np.flatnonzero((abs(C) + C_errors).any(axis=0))) >= 0
-    keep = np.flatnonzero(driven & seen)
-    return replace(perturbed, form=form.part(keep)) if len(keep) else None
+    return np.flatnonzero(driven & seen)
 
 
 def is_pole(form: StandardForm, eigenvalue: complex) -> bool:
     """False only where the eigenvalue's part of the transfer function is lost in rounding."""
+    split = _split(form, eigenvalue)
+    return split is None or _responds(form, *split)
+
+
+def is_unbounded_pole(form: StandardForm, eigenvalue: complex) -> bool:
+    """Whether B and C surely show this eigenvalue, which is unstable or defective, as such."""
+    assert form.ports
+    n, split = len(form.A), _split(form, eigenvalue)
+    if all(np.linalg.matrix_rank(M) == n for M in form.ports[:2]):
+        return True
+    if split is None:
+        return False
+    values, blur = split[0].diagonal(), split[4]
+    if form.geometry.coordinates(values)[0].min() > blur:
+        return _responds(form, *split)
+    return bool(abs(values - eigenvalue).max() <= blur) and _responds(form, *split, least_power=1)
+
+
+def _split(
+    form: StandardForm, eigenvalue: complex
+) -> tuple[Array, Array, Array, float, float] | None:
+    """S, X, Y, the relative error of X and Y, and the error of S; None without a clean split."""
     schur, values = form.schur, form.eigenvalues
     rounding = DATA_SAFETY * EPS * norm(schur.T)
     distances = abs(values - eigenvalue)
@@ -54,8 +68,8 @@ def is_pole(form: StandardForm, eigenvalue: complex) -> bool:
             blur = rounding * _condition(schur, X, Y)
             error = blur / gap + DATA_SAFETY * EPS * len(values)
         if error < CLEAN_SPLIT:
-            return _responds(form, S, X, Y, error, blur)
-    return True
+            return S, X, Y, error, blur
+    return None
 
 
 def _condition(schur: Schur, X: Array, Y: Array) -> float:
@@ -63,7 +77,15 @@ def _condition(schur: Schur, X: Array, Y: Array) -> float:
     return norm(X / d[:, None]) * norm(Y * d) / len(Y)
 
 
-def _responds(form: StandardForm, S: Array, X: Array, Y: Array, error: float, blur: float) -> bool:
+def _responds(
+    form: StandardForm,
+    S: Array,
+    X: Array,
+    Y: Array,
+    error: float,
+    blur: float,
+    least_power: int = 0,
+) -> bool:
     """Whether some C X S^k Y B is more than errors in X and Y, and of `blur` in S, can explain."""
     assert form.ports
     seen, driven = form.ports.C @ X, Y @ form.ports.B
@@ -71,8 +93,8 @@ def _responds(form: StandardForm, S: Array, X: Array, Y: Array, error: float, bl
     scale = norm(seen) * norm(driven)
     N = shifted(S, complex(S.diagonal().mean()))
     spread = float(np.linalg.norm(N, 2))
-    for _ in range(len(S)):
-        if norm(seen @ driven) > doubt:
+    for power in range(len(S)):
+        if power >= least_power and norm(seen @ driven) > doubt:
             return True
         if spread <= blur:
             break

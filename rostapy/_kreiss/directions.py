@@ -1,0 +1,79 @@
+"""The forcing that is magnified most at the point of the result, and the response to it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.linalg import lapack
+
+from .._linalg.basics import generic_vector, shifted
+from .._linalg.types import EPS, Array
+from .._resolvent.measure import vectors
+from .._system.stability import Mode
+from .._system.standard_form import StandardForm
+
+Directions = tuple[Array, Array]
+
+
+def at_infinity(form: StandardForm) -> Directions:
+    """There R is a multiple of the identity, so without ports any state will do."""
+    if form.ports:
+        return vectors(form.ports.C @ form.ports.B, form.system.norm)[:2]
+    first = np.eye(len(form.A), 1)[:, 0]
+    return first, first
+
+
+def at_mode(form: StandardForm, X: Array, Y: Array) -> Directions:
+    """Those of X Y, which is a spectral projector or a multiple of one."""
+    X, Y = (form.ports.C @ X, Y @ form.ports.B) if form.ports else (X, Y)
+    if form.system.norm != 2:
+        return vectors(X @ Y, form.system.norm)[:2]
+    (left, L), (right, R) = np.linalg.qr(X), np.linalg.qr(Y.conj().T)
+    forcing, response, _ = vectors(L @ R.conj().T, 2)
+    return right @ forcing, left @ response
+
+
+def at_boundary(form: StandardForm, modes: tuple[Mode, ...], z: complex) -> Directions:
+    mode = min(modes, key=lambda mode: abs(mode.eigenvalue - z))
+    return at_mode(form, mode.X, mode.Y)
+
+
+def at_eigenvalue(form: StandardForm, z: complex) -> Directions:
+    """By inverse iteration, from just beside it."""
+    M = shifted(form.A, complex(z) + EPS**0.75 * (form.size or 1.0))
+    lu, pivots, _ = lapack.zgetrf(M, overwrite_a=True)
+    sides = []
+    for trans in (0, 2):
+        x = generic_vector(len(M))
+        for _ in range(2):
+            with np.errstate(all="ignore"):
+                solved = lapack.zgetrs(lu, pivots, x, trans=trans)[0]
+                x = solved / abs(solved).max() if np.isfinite(solved).all() else x
+        sides.append(x)
+    return at_mode(form, sides[0][:, None], sides[1].conj()[None])
+
+
+def for_user(form: StandardForm, found: Directions, members: Array, z: complex) -> Directions:
+    """In the user's coordinates, turned so that the largest entry of the forcing is positive.
+
+    `members` are the states of `form` that the directions have.
+    """
+    if not form.ports:
+        whole = np.zeros((len(form.A), 2), complex)
+        whole[members] = np.column_stack(found)
+        found = whole[:, 0], whole[:, 1]
+    norm = form.system.norm
+    if form.real and (z.imag == 0 or not math.isfinite(z.real)):
+        a, b = (x.real / (np.linalg.norm(x.real, norm) or 1.0) for x in _turned(found))
+        found = a, b
+    if not form.ports:
+        found = form.users_states(found[0]), form.users_states(found[1])
+    return _turned(found)
+
+
+def _turned(found: Directions) -> Directions:
+    forcing, response = found
+    largest = forcing[np.argmax(abs(forcing))]
+    phase = abs(largest) / largest if largest else 1.0
+    return forcing * phase, response * phase
