@@ -39,8 +39,4 @@ function opts = kreissConstantOptions(varargin)
 %   See also kreissConstant.
 
 opts = parseOptions('kreissConstant', varargin{:});
-if strcmp(opts.method, 'cells')
-    fail('kreissConstant', 'unsupportedMethod', ['method ''cells'' is not implemented in ' ...
-        'the reference code. Use method ''auto'' or ''bracket'', or the Python package.']);
-end
 end

@@ -5,7 +5,7 @@ function [K, z, info] = kreissSystemNorm(A, B, C, varargin)
 %
 %   K is the supremum of t*norm(C*inv(z*E - A)*B) over t > 0, where t is
 %   real(z), or abs(z) - 1 in discrete time, and z is where it is reached. For
-%   a real system, imag(z) >= 0. [] for B or C stands for the identity.
+%   a real system, imag(z) >= 0.
 %
 %   If K is the limit at infinity, norm(C*inv(E)*B), then z = Inf. If it is the
 %   limit at a boundary eigenvalue, z is that eigenvalue. If A is unstable or has
@@ -52,12 +52,6 @@ function problem = systemProblem(caller, A, B, C, opts)
 % Neither the units of time nor those of the states change K, so both are balanced.
 A = checkSquare(caller, A, opts.max_order);
 n = size(A, 1);
-if isempty(B)
-    B = eye(n);
-end
-if isempty(C)
-    C = eye(n);
-end
 E = checkMass(caller, opts.E, n);
 [T, A] = balance(E \ A, 'noperm');
 B = T \ (E \ checkMatrix(caller, 'B', B, n, NaN));

@@ -8,8 +8,8 @@ function opts = levelSetTestOptions(varargin)
 %                            fixed pairs an angle in [-pi/2, pi/2]; discrete
 %                            time always uses radial pairs
 %
-%   discrete_time, eig_solver, E, weight, max_order and max_dense_order are
-%   as in kreissConstantOptions.
+%   discrete_time, eig_solver, E, weight, norm, max_order and max_dense_order
+%   are as in kreissConstantOptions.
 %
 %   See also levelSetTest, kreissConstantOptions.
 

@@ -5,8 +5,9 @@ function opts = transientGrowthOptions(varargin)
 %
 %   maxit  100000  most samples of the curve
 %
-%   discrete_time, E, weight, tol, boundary_tol, max_time and max_order are as
-%   in kreissConstantOptions.
+%   discrete_time, E, weight, norm, tol, boundary_tol, max_time and max_order
+%   are as in kreissConstantOptions. horizon Inf and times [] are options of the
+%   Python package; any other value of them is an error here.
 %
 %   See also transientGrowth, kreissConstantOptions.
 

@@ -8,9 +8,7 @@ discrete_time = {'discrete_time', false, 'logical'};
 tol = {'tol', 1e-8, 'fraction'};
 boundary_tol = {'boundary_tol', 1e-3, 'fraction'};
 warm_start = {'warm_start', [], 'point'};
-mass = {'E', [], 'matrix'};
-two_norm = {'norm', 2, 'norm'};
-coordinates = [mass; {'weight', [], 'matrix'}; two_norm];
+coordinates = {'E', [], 'matrix'; 'weight', [], 'matrix'; 'norm', 2, 'norm'};
 arithmetic = {'precision', 'auto', 'precision'; 'verify', false, 'logical'};
 orientation = {'orientation', [], 'orientation'};
 max_time = {'max_time', Inf, 'duration'};
@@ -30,7 +28,9 @@ search = [limits; pair_test];
 tables.kreissConstant = [discrete_time
     {'method', 'auto', {'auto', 'cells', 'bracket', 'backtracking', 'restarts', 'trisection'}}
     boundary_tol; arithmetic; coordinates; orientation; search; plotting];
-tables.kreissSystemNorm = [discrete_time; boundary_tol; mass; two_norm; limits];
+tables.kreissSystemNorm = [discrete_time
+    {'method', 'auto', {'auto', 'cells'}}
+    boundary_tol; arithmetic; coordinates; limits];
 tables.levelSetTest = [discrete_time
     {'pairs', 'variable', {'variable', 'fixed'}}
     orientation; coordinates; pair_test; max_order];
@@ -38,7 +38,7 @@ tables.distanceToUncontrollability = [
     {'method', 'bracket', {'bracket', 'gu', 'trisection', 'restarts'}}
     search];
 tables.transientGrowth = [discrete_time; coordinates; tol; boundary_tol
-    {'maxit', 100000, 'count'}
+    {'maxit', 100000, 'count'; 'horizon', Inf, 'anything'; 'times', [], 'anything'}
     max_time; max_order];
 tables.specValSet = [discrete_time; warm_start; plotting; max_order; {
     'ignore_unperturbable', true, 'logical'

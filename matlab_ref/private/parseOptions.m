@@ -33,6 +33,14 @@ end
 
 function refuseUnsupported(caller, opts)
 % Valid values that only the Python package can honour.
+if isfield(opts, 'method') && strcmp(opts.method, 'cells')
+    fail(caller, 'unsupportedMethod', ['method ''cells'' is not implemented in the ' ...
+        'reference code. Use the default method, or the Python package.']);
+end
+if isfield(opts, 'horizon') && ~(isequal(opts.horizon, Inf) && isempty(opts.times))
+    fail(caller, 'unsupportedTimes', ['the reference code finds the peak over all time ' ...
+        'only. Use the Python package for horizon and times.']);
+end
 if isfield(opts, 'norm') && ~isequal(opts.norm, 2)
     fail(caller, 'unsupportedNorm', ['the reference code has the 2-norm only. Use ' ...
         'the Python package for the norms 1 and Inf.']);

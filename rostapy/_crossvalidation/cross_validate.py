@@ -65,8 +65,8 @@ def crossValidate(
     Parameters
     ----------
     name : str
-        ``'kreissConstant'``, ``'levelSetTest'``, ``'distanceToUncontrollability'``,
-        ``'specValSet'`` or ``'transientGrowth'``.
+        ``'kreissConstant'``, ``'kreissSystemNorm'``, ``'levelSetTest'``,
+        ``'distanceToUncontrollability'``, ``'specValSet'`` or ``'transientGrowth'``.
     *args
         The arguments of that function, with or without its opts. A model reaches the ``.m`` code
         as its matrices, with its time domain in opts.

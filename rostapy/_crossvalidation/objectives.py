@@ -63,10 +63,16 @@ def _inverse(M: Array) -> Array:
 
 
 class Kreiss(Objective):
-    """t norm(inv(zI - A)) at distance t from the stable region, with its limits."""
+    """t norm(C inv(zI - A) B) at distance t from the stable region, with its limits.
 
-    def __init__(self, A: Array, discrete_time: bool) -> None:
+    B and C are the identity unless they are given.
+    """
+
+    def __init__(
+        self, A: Array, discrete_time: bool, B: Array | None = None, C: Array | None = None
+    ) -> None:
         self.A, self.geometry = A, geometry_of(discrete_time)
+        self.B, self.C = (np.eye(len(A)) if M is None else M for M in (B, C))
         self.scales = balancing(A)
         self.balanced = A * self.scales / self.scales[:, None]
         self.near = EIGENVALUE_RESIDUAL * len(A) * (_norm(self.balanced) + discrete_time)
@@ -74,17 +80,17 @@ class Kreiss(Objective):
     def at(self, z: complex) -> float:
         """The objective; 0 in the closed stable region."""
         t = self.geometry.locate(z)[0]
-        return t * _norm(_inverse(shifted(self.A, z))) if t > 0 else 0.0
+        return t * self._gain(_inverse(shifted(self.A, z))) if t > 0 else 0.0
 
     def miss(self, value: float, point: complex) -> float:
         if cmath.isinf(point):
-            return abs(value - 1)
+            return abs(value - _norm(self.C @ self.B))
         t = self.geometry.locate(point)[0]
         if value == math.inf:
             # Rounding scatters a defective eigenvalue to both sides of the boundary.
             foot = self.geometry.point(max(t, 0.0), self.geometry.locate(point)[1])
-            return 0.0 if self._projector(foot) and self._projector(point) else math.inf
-        limit = self._projector(point) if abs(t) <= self.near else 0.0
+            return 0.0 if self._projector(foot).any() and self._projector(point).any() else math.inf
+        limit = self._gain(self._projector(point)) if abs(t) <= self.near else 0.0
         return min(abs(value - self.at(point)), abs(value - limit))
 
     def rounding(self, value: float, point: complex) -> float:
@@ -94,19 +100,24 @@ class Kreiss(Objective):
             gaps = np.linalg.svd(shifted(self.balanced, point), compute_uv=False)
             gaps = gaps[gaps > self.near]
             return value * ROUNDING * float(gaps[0] / gaps[-1]) if len(gaps) else 0.0
-        V, s, U_adjoint = np.linalg.svd(_inverse(shifted(self.A, point)))
+        R = _inverse(shifted(self.A, point))
+        U, s, V_adjoint = np.linalg.svd(self.C @ R @ self.B)
+        x, y = R @ self.B @ V_adjoint[0].conj(), U[:, 0].conj() @ self.C @ R
         sizes = abs(self.A) + abs(point) * np.eye(len(self.A))
-        return value * ROUNDING * float(s[0] * abs(U_adjoint[0]) @ sizes @ abs(V[:, 0]))
+        return value * ROUNDING * float(abs(y) / s[0] @ sizes @ abs(x)) if s[0] else 0.0
 
-    def _projector(self, z: complex) -> float:
-        """The norm of the spectral projector of z, which is the limit there; 0 if there is none."""
+    def _gain(self, M: Array) -> float:
+        return _norm(self.C @ M @ self.B)
+
+    def _projector(self, z: complex) -> Array:
+        """The spectral projector of z, which gives the limit there; zero if z is no eigenvalue."""
         U, s, V_adjoint = np.linalg.svd(shifted(self.balanced, z))
         null = s <= self.near
         if not null.any():
-            return 0.0
+            return np.zeros(self.A.shape)
         right = V_adjoint[null].conj().T * self.scales[:, None]
         left = U[:, null].conj().T / self.scales
-        return _norm(right @ _inverse(left @ right) @ left)
+        return np.asarray(right @ _inverse(left @ right) @ left)
 
 
 class Uncontrollability(Objective):

@@ -22,6 +22,7 @@ from .._toolbox.kreiss_constant import kreissConstant
 from .._toolbox.level_set_test import levelSetTest
 from .._toolbox.models import Model, model_of, options_after
 from .._toolbox.spec_val_set import specValSet
+from .._toolbox.system_norm import kreissSystemNorm
 from .._toolbox.transient_growth import transientGrowth
 from .._toolbox.uncontrollability import distanceToUncontrollability, pair_of
 
@@ -48,6 +49,7 @@ SOLVERS = {
     solver.table.function: solver
     for solver in (
         Solver(kreissConstant, _options.KREISS, ("A",), ("K", "z", "info")),
+        Solver(kreissSystemNorm, _options.SYSTEM_NORM, ("A", "B", "C"), ("K", "z", "info")),
         Solver(levelSetTest, _options.LEVEL_SET, ("A", "gamma", "eta"), ("points", "info")),
         Solver(
             distanceToUncontrollability,
@@ -75,6 +77,11 @@ class Call:
     @property
     def solver(self) -> Solver:
         return SOLVERS[self.name]
+
+    @property
+    def mass(self) -> Any:
+        """The option E as doubles; empty if it was not set."""
+        return _matrix(self.settings.E, "E")
 
     def in_python(self) -> Struct:
         """The outputs by name."""
@@ -114,7 +121,7 @@ class Call:
             elif not for_matlab_ref:
                 opts[_field_name(name)] = _foreign(name, value)
         if for_matlab_ref and opts.get("method") == "cells":
-            opts["method"] = "bracket"
+            del opts["method"]
         return opts
 
 
@@ -131,8 +138,9 @@ def bind(name: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> Call:
     optional = dict.fromkeys(SYSTEM) if name == "specValSet" else {}
     found = optional | given | by_keyword
     model = model_of(found.get("A"))
-    if model and name == "distanceToUncontrollability":
-        found |= {"B": None, "opts": options_after(found.get("opts"), B=found.get("B"))}
+    if model and name in ("distanceToUncontrollability", "kreissSystemNorm"):
+        places = {each: found.get(each) for each in names[1:]}
+        found |= {**dict.fromkeys(places), "opts": options_after(found.get("opts"), **places)}
     if len(args) > len(given) or given.keys() & by_keyword.keys() or not found.keys() >= {*names}:
         raise InputTypeError(
             "badArguments",
@@ -143,18 +151,29 @@ def bind(name: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> Call:
     options |= {key: value for key, value in keywords.items() if key not in by_keyword}
     options.pop("nargout", None)  # a report holds every output
     settings = _options.resolve(SOLVERS[name].table, options, {})
-    if settings.get("norm", 2) != 2:
-        raise InputError(
-            "unsupportedNorm",
-            f"only results in the 2-norm can be cross-validated, and norm is {settings.norm:g}: "
-            f"drop the option, or call {name} itself",
-        )
+    _refuse_unsupported(name, settings)
     arguments = {each: found[each] for each in names}
     if model:
         brought = model.options(settings, options)
         arguments, settings = _model_arguments(name, model, found), Struct(settings, **brought)
         options |= brought
     return Call(name, arguments, options, settings)
+
+
+def _refuse_unsupported(name: str, settings: Struct) -> None:
+    """Options for which neither the reference nor the check of a returned point is written."""
+    if settings.get("norm", 2) != 2:
+        raise InputError(
+            "unsupportedNorm",
+            f"only results in the 2-norm can be cross-validated, and norm is {settings.norm:g}: "
+            f"drop the option, or call {name} itself",
+        )
+    if settings.get("horizon", math.inf) < math.inf or settings.get("times") is not None:
+        raise InputError(
+            "unsupportedTimes",
+            "only the peak over all time can be cross-validated: drop the options horizon and "
+            f"times, or call {name} itself",
+        )
 
 
 def _model_arguments(name: str, model: Model, found: Mapping[str, Any]) -> dict[str, Any]:
@@ -164,6 +183,8 @@ def _model_arguments(name: str, model: Model, found: Mapping[str, Any]) -> dict[
         brought |= model.arguments(found)
     elif name == "distanceToUncontrollability":
         brought["B"] = pair_of(model)[1]
+    elif name == "kreissSystemNorm":
+        brought["B"], brought["C"] = model.matrices("BC")
     return {each: {**found, **brought}[each] for each in SOLVERS[name].arguments}
 
 

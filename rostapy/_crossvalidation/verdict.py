@@ -77,6 +77,10 @@ def _objective(call: Call, python: Struct) -> Objective:
         return Uncontrollability(given["A"], given["B"])
     if call.name == "specValSet":
         return ValueSet(given, settings.discrete_time)
+    if call.name == "kreissSystemNorm":
+        E = call.mass if call.mass.size else np.eye(len(given["A"]))
+        A, B = (np.linalg.solve(E, given[each]) for each in "AB")
+        return Kreiss(A, settings.discrete_time, B, given["C"])
     A = checked_system(given["A"], settings).matrix
     if call.name == "transientGrowth":
         return Growth(A, settings.discrete_time, python.info)

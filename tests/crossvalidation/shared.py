@@ -1,10 +1,13 @@
-"""The matrices that both sides load."""
+"""The matrices that both sides load, and what it means for the two to match."""
 
 from pathlib import Path
 
 import numpy as np
+import pytest
 import scipy.io
 import scipy.linalg
+
+from rostapy._crossvalidation import SOLVERS
 
 HERE = Path(__file__).resolve().parent
 SMALL = {path.stem: path for path in sorted((HERE / "data").glob("*.mat"))}
@@ -17,6 +20,12 @@ def small(name):
     """A and whether it is meant in discrete time."""
     data = scipy.io.loadmat(SMALL[name])
     return data["A"], bool(data["discrete_time"].item())
+
+
+def assert_match(report, rtol=1e-10):
+    assert report.verdict == "match", report.message
+    value = SOLVERS[report.function].outputs[0]
+    assert report.octave[value] == pytest.approx(report.python[value], rel=rtol, abs=0)
 
 
 def descriptor(A, index):

@@ -13,7 +13,7 @@ import rostapy
 from rostapy._crossvalidation import SOLVERS
 from rostapy._crossvalidation.cross_validate import reference_folder
 from tests.cases import DATA, KREISS, kreiss_case, table, variables
-from tests.crossvalidation.shared import HERE, JORDAN, SMALL, SMALLEST, small
+from tests.crossvalidation.shared import HERE, JORDAN, SMALL, SMALLEST, assert_match, small
 
 OURS = [name for name, case in KREISS.items() if not case.get("public") and case["n"] <= 50]
 SHARED = [*OURS, *SMALL]
@@ -26,12 +26,6 @@ def shared(name):
         return kreiss_case(name)[:2]
     A, discrete_time = small(name)
     return A, {"discrete_time": discrete_time}
-
-
-def assert_match(report, rtol=1e-10):
-    assert report.verdict == "match", report.message
-    value = SOLVERS[report.function].outputs[0]
-    assert report.octave[value] == pytest.approx(report.python[value], rel=rtol, abs=0)
 
 
 def test_at_least_25_matrices_are_held_to_ten_digits():
@@ -249,6 +243,7 @@ def test_option_defaults_agree(run_m, name):
     ("name", "more"),
     [
         ("kreissConstant", ()),
+        ("kreissSystemNorm", ([0, 1], [1, 0])),
         ("levelSetTest", (0.4, 0.01)),
         ("distanceToUncontrollability", ([0, 1],)),
         ("specValSet", (0.1,)),
