@@ -2,7 +2,7 @@
 
 A norm is convex, so on an interval f is at most its larger end value plus the deviation of X from
 its chord. That bound is of second order, so each halving near a peak gains a factor of four. Three
-more bounds serve where X moves and f does not: the growth that the numerical range allows, a
+more bounds serve where X moves and f does not: the growth that the logarithmic norm allows, a
 polynomial through nine samples for plateaus, and the envelope for oscillations. The interval with
 the highest bound is halved until none is above the best value.
 
@@ -16,14 +16,11 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from .._linalg.types import Array
 from .._search.run import Run
 from .envelope import Envelope
 from .flows.flow import Flow
 from .flows.interpolation import DEGREE, HALVINGS, LEBESGUE, interpolant_bound
-from .flows.squares import two_norm
 
 # Most searches end before this many samples, and so never pay for an envelope. Empirical.
 SAMPLES_BEFORE_ENVELOPE = 120
@@ -57,7 +54,7 @@ class Curve:
         self, flow: Flow, run: Run, projector: Array | None = None, ceiling: float = math.inf
     ) -> None:
         self.flow, self.run, self.projector, self.ceiling = flow, run, projector, ceiling
-        self.norms = {0: 1.0 if projector is None else two_norm(projector)}
+        self.norms = {0: 1.0 if projector is None else flow.norm(projector)}
         self.best = 0  # the time whose value is highest after allowing for rounding
         self.lower = self.norms[0]
         self.end = 0
@@ -88,15 +85,17 @@ class Curve:
         if t not in self.norms:
             self.run.check()
             self.run.iters += 1
-            self.norms[t] = two_norm(self.matrix(t))
+            self.norms[t] = self.flow.norm(self.matrix(t))
             value, margin = self.norms[t], self.margin(t)
             if value - margin > self.lower and margin < self.flow.hopeless * value:
                 self.best, self.lower = t, value - margin
         return self.norms[t]
 
     def extend(self) -> None:
-        """Double the stretch of time."""
+        """Double the stretch of time, or take the longest step that stays within the horizon."""
         level = self.end.bit_length() - 1 if self.end else self.flow.first
+        if self.end + 2**level > self.flow.last:
+            level = int(self.flow.last - self.end).bit_length() - 1
         self.sample(self.end + 2**level)
         heapq.heappush(self._open, self._interval(self.end, level, self.ceiling))
         self.end += 2**level
@@ -165,7 +164,8 @@ class Curve:
         for t in (start, end, *nodes):
             if not self.sample(t) + noise < goal * (1 - remainder):
                 return math.inf
-        return (interpolant_bound([self.matrix(t) for t in nodes]) + noise) / (1 - remainder)
+        values = [self.matrix(t) for t in nodes]
+        return (interpolant_bound(values, self.flow.norm) + noise) / (1 - remainder)
 
     def _ends(self, interval: Interval) -> float:
         return max(self.norms[interval.start], self.norms[interval.start + 2**interval.level])
@@ -183,11 +183,16 @@ class Curve:
         return interval.deviation > RESOLVED * self._ends(interval)
 
     def polish(self) -> None:
-        """Place the peak in continuous time, by the secant method on the rate of growth."""
-        if self.flow.discrete_time or self.best == 0:
+        """Place the peak in continuous time, by the secant method on the rate of growth.
+
+        A norm may have kinks, but it is convex, so none of them is a maximum. A kink nearby can
+        mislead a step, and therefore a time is accepted only for its value.
+        """
+        if self.flow.discrete_time or self.best in (0, self.flow.last):
             return
         before = max(t for t in self.norms if t < self.best)
         after = min((t for t in self.norms if t > self.best), default=2 * self.best)
+        after = int(min(after, self.flow.last))
         if not self.margin(after) < self.flow.hopeless * self.peak:
             return
         t, rate = self.best, self._rate(self.best)
@@ -205,5 +210,4 @@ class Curve:
 
     def _rate(self, t: int) -> float:
         """f' / f, in any fixed unit of time."""
-        u = np.linalg.svd(self.matrix(t))[0][:, 0]
-        return float(np.vdot(u, self.flow.form.A @ u).real)
+        return self.flow.norm.rate(self.flow.form.A, self.matrix(t))

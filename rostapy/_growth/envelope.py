@@ -3,18 +3,12 @@
 Group the eigenvalues by frequency: X(t) is the sum of exp(i w_c t) X_c(t), and each X_c varies
 slowly. Let nu be the largest norm of that sum over all phases. It is a convex function of the
 X_c, so on an interval it is at most its larger end value plus the deviations of the X_c from
-their chords. With X_c = L_c R_c and any positive scales d_c,
-
-    nu <= norm([d_1 L_1, d_2 L_2, ...]) norm([R_1 / d_1; R_2 / d_2; ...]).
-
-With factors from the SVD that is exact for groups that act on orthogonal spaces, and for one
-conjugate pair. These are the usual cases late on, when few modes are left.
+their chords. `phases` bounds nu.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,11 +17,9 @@ import scipy.linalg
 from .._linalg.basics import norm, shifted
 from .._linalg.schur import split_off
 from .._linalg.types import EPS, Array
-from .._system.numerical_range import top_eigenpair
 from .flows.flow import SPREAD_SAFETY, Flow
 from .flows.squares import Squares
-
-Part = tuple[Array, Array, Array]  # X_c as a product, whose outer factors are orthonormal
+from .phases import phase_free_bound
 
 # A mode joins a slower one if they drift apart by at most this many radians in its lifetime.
 # Empirical.
@@ -37,52 +29,6 @@ SAME_FREQUENCY = 1e3 * EPS
 # Improvements of the scales at one time. The first few give nearly all that is to be had.
 # Empirical.
 RESCALINGS = 4
-# What is below this, beside the largest part, is bounded by its norm alone.
-FADED = 1e-12
-
-
-def _factors(parts: Sequence[Part]) -> tuple[list[Array], list[Array], float]:
-    """L and R of each part that still matters, and a bound on all that was left out."""
-    least = FADED * max(norm(core) for _, core, _ in parts)
-    lefts, rights, faded = [], [], 0.0
-    for left, core, right in parts:
-        if norm(core) <= least * len(core):
-            faded += norm(core)
-            continue
-        U, s, V_adjoint = np.linalg.svd(core)
-        roots = np.sqrt(s[s > least])
-        faded += s[len(roots) :].max(initial=0.0)
-        lefts.append(left @ (U[:, : len(roots)] * roots))
-        rights.append((roots[:, None] * V_adjoint[: len(roots)]) @ right)
-    return lefts, rights, faded
-
-
-def phase_free_bound(parts: Sequence[Part], goal: float, rescalings: int) -> float:
-    """A bound on nu. The scales are improved until it is below `goal`, or for so many steps."""
-    lefts, rights, faded = _factors(parts)
-    if not lefts:
-        return faded
-    L, R = np.hstack(lefts), np.vstack(rights)
-    group = np.repeat(np.arange(len(rights)), [len(each) for each in rights])
-    grams = L.conj().T @ L, R @ R.conj().T
-    bound, stride = math.inf, 0.25
-    logs = direction = np.zeros(len(rights))
-    for _ in range(rescalings + 1):
-        trial = logs + stride * direction
-        d = np.exp(trial)[group]
-        (a, p), (b, q) = (
-            top_eigenpair(grams[0] * d * d[:, None]),
-            top_eigenpair(grams[1] / d / d[:, None]),
-        )
-        if (product := math.sqrt(a) * math.sqrt(b)) < bound:
-            # At the best scales each group has the same share in both top eigenvectors.
-            shares = [np.bincount(group, abs(x) ** 2) + EPS for x in (p, q)]
-            bound, logs, direction = product, trial, np.log(shares[1] / shares[0]).clip(-6, 6)
-        else:
-            stride /= 3
-        if bound + faded <= goal or abs(direction).max() < 1e-6:
-            break
-    return bound + faded
 
 
 @dataclass(frozen=True)
@@ -92,12 +38,12 @@ class _Group:
     exponent: complex  # of the slowest mode
     left: Array
     weight: Array
-    squares: Squares | None  # None for a single mode, which decays without turning
+    squares: Squares | None  # None for a single mode, whose size changes without turning
     right: Array
 
     def core(self, t: int) -> Array:
         if self.squares is None:
-            return self.weight * math.exp(min(self.exponent.real, 0.0) * t)
+            return self.weight * float(np.exp(self.exponent.real * t))
         return np.asarray(self.weight @ self.squares.at(t))
 
     def deviation(self, t: int, level: int) -> float:
@@ -119,6 +65,8 @@ class Envelope:
         S, X, Y = split_off(flow.form.schur, chosen)
         basis, right = scipy.linalg.rq(Y, mode="economic", check_finite=False)
         left, weight = np.linalg.qr(X @ basis)
+        if flow.last == math.inf:  # A is then stable, and only rounding can say otherwise
+            exponent = complex(min(exponent.real, 0.0), exponent.imag)
         if len(S) == 1:
             return _Group(exponent, left, weight, None, right)
         S = scipy.linalg.blas.ztrsm(1.0, basis, S @ basis)
@@ -137,7 +85,7 @@ class Envelope:
         end = start + 2**level
         slack = SPREAD_SAFETY * self._misfit((end - 1).bit_length()) + self.flow.margin(end)
         if seen + slack < goal:
-            slack += sum(group.deviation(start, level) for group in self._groups)
+            slack += self._deviation(start, level)
         if not seen + slack < goal:
             return math.inf
         return slack + max(self._value(start, goal - slack), self._value(end, goal - slack))
@@ -147,12 +95,17 @@ class Envelope:
         a, b = (self._values.get(t, 0.0) for t in (start, start + 2**level))
         if min(a, b) <= abs(a - b):
             return 0.0
-        return min(a, b) - abs(a - b) - sum(each.deviation(start, level) for each in self._groups)
+        return min(a, b) - abs(a - b) - self._deviation(start, level)
+
+    def _deviation(self, start: int, level: int) -> float:
+        return self.flow.norm.stretch * sum(each.deviation(start, level) for each in self._groups)
 
     def _value(self, t: int, goal: float) -> float:
         if t not in self._values:
             parts = [(each.left, each.core(t), each.right) for each in self._groups]
-            self._values[t] = phase_free_bound(parts, goal, RESCALINGS)
+            self._values[t] = phase_free_bound(
+                parts, self.flow.norm, goal, RESCALINGS, is_real=self.flow.form.real
+            )
         return self._values[t]
 
     def _misfit(self, level: int) -> float:
@@ -165,7 +118,7 @@ class Envelope:
         t, groups = 2**level, self._groups
         turned = [np.exp(1j * each.exponent.imag * t) * each.left @ each.core(t) for each in groups]
         X = np.hstack(turned) @ np.vstack([each.right for each in groups])
-        misfit = norm(X - self.flow.at(t))
+        misfit = self.flow.norm.stretch * norm(X - self.flow.at(t))
         return misfit if misfit >= 0 else math.inf
 
 

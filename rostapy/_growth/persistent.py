@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from .._linalg.types import EPS, Array
-from .._system.stability import Mode
-from .envelope import Part, phase_free_bound
+from .._system.stability import Mode, Stability
 from .flows.flow import Flow
+from .phases import Part, phase_free_bound
 
 # A period of more turns than this is not looked for: rounding could feign it.
 MOST_TURNS = 5000
@@ -27,7 +28,7 @@ class Persistent:
     """`period` is in ticks: 0 if the norm is constant, and None if it has no period.
 
     Unless `has_exact_period`, the frequencies are known to fit that period only to rounding.
-    `noise` is the error of the projectors, and `largest` is the one that surely has the top norm.
+    `noise` is the error of the projectors' norms.
     """
 
     def __init__(self, flow: Flow, modes: tuple[Mode, ...]) -> None:
@@ -36,15 +37,42 @@ class Persistent:
         self._frequencies = np.repeat(frequencies, [len(mode.Y) for mode in modes])
         projector = self._X @ self._Y
         self.projector = projector.real if flow.form.real else projector
-        self.ceiling = phase_free_bound([_part(mode) for mode in modes], 1.0, CEILING_RESCALINGS)
+        parts = [_part(mode) for mode in modes]
+        self.ceiling = phase_free_bound(
+            parts, flow.norm, 1.0, CEILING_RESCALINGS, is_real=flow.form.real
+        )
         error = flow.tick * (max(mode.error for mode in modes) + 4 * EPS * flow.form.size)
         self.period = _period(flow, flow.beats(frequencies - frequencies[0])[1:], error)
         self.has_exact_period = _is_periodic_by_symmetry(flow, modes)
-        self.noise = sum(mode.projector_norm * mode.noise for mode in modes)
-        self.largest = max(modes, key=lambda mode: mode.projector_norm * (1 - min(mode.noise, 1)))
+        self.noise = flow.norm.stretch * sum(mode.projector_norm * mode.noise for mode in modes)
 
     def at(self, t: int) -> Array:
         return np.asarray((self._X * np.exp(1j * self._frequencies * float(t))) @ self._Y)
+
+
+class Limit(NamedTuple):
+    """A mode, the norm of its projector, and a lower bound on that.
+
+    The projector is the mean of X(t) exp(-i w t) over time, so the peak is at least as high.
+    """
+
+    mode: Mode
+    value: float
+    lower: float
+
+
+def highest_limit(flow: Flow, stability: Stability) -> Limit | None:
+    """The error of a projector is known for its 2-norm alone.
+
+    The stationary projector of a chain has each entry to that relative error, and so every norm.
+    """
+    if flow.norm.p == 2:
+        sized = [(mode, mode.projector_norm) for mode in stability.modes]
+    else:
+        modes = stability.modes[:1] if stability.chain else ()
+        sized = [(mode, flow.norm(mode.X @ mode.Y)) for mode in modes]
+    limits = [Limit(mode, size, size * (1 - min(mode.noise, 1))) for mode, size in sized]
+    return max(limits, key=lambda limit: limit.lower, default=None)
 
 
 def _part(mode: Mode) -> Part:

@@ -1,4 +1,4 @@
-"""The peak of norm(X(t)) over all time: the special values, the horizon, and what lies beyond it.
+"""The peak of norm(X(t)) over all time: the special values, and what lies beyond the last sample.
 
 Write X = X_p + Z, where X_p belongs to the eigenvalues on the boundary and Z decays. Let L be the
 supremum of norm(X_p), which is 0 for a strictly stable matrix, and z = norm(Z(T)) < 1. As
@@ -6,7 +6,7 @@ Z(T + s) = Z(T) X(s), the norm after time T is at most L + z peak. So
 
     peak <= max(maximum up to T, L / (1 - z)).
 
-The horizon T is doubled until that closes, and `Curve` finds the maximum up to it. If X_p has a
+The time T is doubled until that closes, and `Curve` finds the maximum up to it. If X_p has a
 period, L is the maximum over one period. If not, L has only a ceiling, and time is searched until
 a value comes near enough to that.
 """
@@ -18,16 +18,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._linalg.basics import norm, shifted
+from .._linalg.basics import shifted
 from .._linalg.types import EPS, Array
 from .._search.run import CONVERGED, NOWHERE, ROUNDING, Outcome, Run
 from .._search.unbounded import UNDECIDED, infinite_outcome
-from .._system.stability import Kind, Mode
+from .._system.stability import Kind
 from .._system.survey import Survey
 from .curve import Curve
 from .flows.flow import Flow
-from .flows.squares import two_norm
-from .persistent import Persistent
+from .persistent import Limit, Persistent, highest_limit
 
 # Beyond this many ticks the bounds between samples would underflow.
 LONGEST = 2**400
@@ -51,12 +50,13 @@ class Search:
         self.known, self.flow, self.run, self.until = known, flow, run, until
         self.form, self.stability, self.omega = known.form, known.stability, flow.omega
         self.tol, self.boundary_tol = tols
+        self.is_unbounded = self.stability.is_unbounded and flow.last == math.inf
         self._is_refuted = False  # by another search
         self._other_upper = math.inf  # the bound that another search found
         self.assumes = [self.stability.assumes]
         self.curve = Curve(flow, run, ceiling=self.stability.ceiling)
         self.longest = LONGEST
-        self.mode: Mode | None = None  # on the boundary, with the largest projector
+        self.limit: Limit | None = None
         self.cycle: Curve | None = None  # one period of X_p
         self.period = 0
         self.blur = 0.0  # the error in X_p
@@ -70,14 +70,24 @@ class Search:
             self.tail = 1.0
         elif self.stability.modes:
             self._solve_on_boundary(Persistent(self.flow, self.stability.modes))
-        elif self.omega and not self.stability.is_unbounded:
+        elif self.omega and not self.is_unbounded:
             curve = self.curve
             while self._can_extend() and self.tail > 1:
                 self._extend()
-                if curve.norms[curve.end] * (1 + self.flow.norm_error) + self._error_at_end() <= 1:
+                if self._is_back_below_one():
                     self.tail = 1.0
             curve.close(self.tol, until=self.until)
             curve.polish()
+
+    def _is_back_below_one(self) -> bool:
+        """As X(T + s) = X(T) X(s), no later value is then higher than all earlier ones."""
+        value = self.curve.norms[self.curve.end]
+        return value * (1 + self.flow.norm_error) + self._error_at_end() <= 1
+
+    @property
+    def has_overflowed(self) -> bool:
+        """Whether the peak is finite, but beyond the range of doubles."""
+        return False
 
     def _extend(self) -> None:
         """Where later times are dear, the earlier ones are searched before the budget is gone."""
@@ -97,7 +107,7 @@ class Search:
         curve.close(self.tol, floor, min(self.run.iters + SAMPLES_FOR_MORE_DIGITS, self.until))
 
     def _solve_on_boundary(self, persistent: Persistent) -> None:
-        curve, self.mode = self.curve, persistent.largest
+        curve, self.limit = self.curve, highest_limit(self.flow, self.stability)
         if self._limit * (1 + self.tol) >= self.stability.ceiling:
             self.longest = 2 ** (self.flow.first + DOUBLINGS_WHEN_SETTLED)
         rest = self._let_decay(persistent)
@@ -140,7 +150,10 @@ class Search:
         curve, rest = self.curve, math.inf
         while self._can_extend() and rest > EPS:
             self._extend()
-            previous, rest = rest, two_norm(curve.matrix(curve.end) - persistent.at(curve.end))
+            previous, rest = (
+                rest,
+                self.flow.norm(curve.matrix(curve.end) - persistent.at(curve.end)),
+            )
             if previous >= DYING:
                 self.settling = 2 * curve.end
             elif rest > previous / 2:
@@ -170,24 +183,24 @@ class Search:
 
     @property
     def _limit(self) -> float:
-        """A lower bound on the peak, as a projector is the mean of X(t) exp(-i w t) over time."""
-        return self.mode.projector_norm * (1 - min(self.mode.noise, 1)) if self.mode else 0.0
+        return self.limit.lower if self.limit else 0.0
 
     def _highest(self) -> tuple[float, float, Array]:
         """The highest norm known, its time in ticks, and the matrix that has it."""
-        curve, cycle, mode = self.curve, self.cycle, self.mode
+        curve, cycle, limit = self.curve, self.cycle, self.limit
         if cycle and self.in_the_limit:
             return cycle.peak, math.inf, cycle.matrix(cycle.best)
         is_unfinished = cycle is None or self.run.stopped
-        if mode and is_unfinished and self._limit > curve.peak + curve.margin(curve.best):
+        if limit and is_unfinished and limit.lower > curve.peak + curve.margin(curve.best):
+            mode = limit.mode
             projector = mode.X @ mode.Y
             is_real = self.form.real and not mode.eigenvalue.imag
-            return mode.projector_norm, math.inf, projector.real if is_real else projector
+            return limit.value, math.inf, projector.real if is_real else projector
         return curve.peak, curve.best, curve.matrix(curve.best)
 
     def outcome(self) -> Outcome:
         stability, curve = self.stability, self.curve
-        if stability.is_unbounded:
+        if self.is_unbounded:
             return infinite_outcome(self.known)
         lower = max(curve.lower, self._limit, self.cycle.lower - self.blur if self.cycle else 1.0)
         upper = min(max(curve.upper, self.tail), stability.ceiling) if stability.sure else math.inf
@@ -220,12 +233,13 @@ class Search:
 
     def place(self) -> tuple[float, Array]:
         """The time of the peak, and the state that reaches it."""
-        if self.stability.is_unbounded:
+        if self.is_unbounded:
             z = self.stability.eigenvalue
             M = shifted(self.form.A, z if z.imag else z.real)
-            return math.inf, np.linalg.svd(M)[0][:, -1]
+            left, measure = np.linalg.svd(M)[0][:, -1], self.flow.norm
+            return math.inf, left if measure.p == 2 else measure.worst_state(left.conj()[None])
         _, t, X = self._highest()
-        return self.flow.time(t), np.linalg.svd(X / norm(X))[2][0].conj()
+        return self.flow.time(t), self.flow.norm.worst_state(X)
 
     def _reason(self, outcome: Outcome, t: float) -> str:
         if not self.stability.sure:
@@ -240,13 +254,18 @@ class Search:
             return "; the peak is approached as time goes to infinity"
         if self.tail > self.stability.ceiling:
             return "; the sums of a Markov chain allow no higher peak"
-        horizon = self.flow.time(self.curve.end)
-        if self.stability.kind is Kind.BOUNDARY:
-            return f"; after time {horizon:.3g} only the modes on the boundary are left"
-        return f"; the norm is back below 1 at time {horizon:.3g}, so no later peak is higher"
+        end = self.flow.time(self.curve.end)
+        if self.stability.modes:
+            return f"; after time {end:.3g} only the modes on the boundary are left"
+        return f"; the norm is back below 1 at time {end:.3g}, so no later peak is higher"
 
     def sketch(self, points: int) -> None:
         """Sample evenly over the stretch that a picture should show."""
+        self.span = end = self._span()
+        for t in (*range(0, end, 1 << (max(end - 1, 0) // points).bit_length()), end):
+            self.curve.sample(t)
+
+    def _span(self) -> int:
         curve = self.curve
         if curve.best and not self.in_the_limit:
             end = 2 ** (3 * curve.best).bit_length()
@@ -255,8 +274,6 @@ class Search:
         else:
             end = 2**self.flow.first
             for _ in range(SKETCH_DOUBLINGS):
-                if SKETCH_RANGE[0] < curve.sample(end) < SKETCH_RANGE[1]:
+                if end <= self.flow.last and SKETCH_RANGE[0] < curve.sample(end) < SKETCH_RANGE[1]:
                     end *= 2
-        self.span = end
-        for t in range(0, end + 1, max(end // points, 1)):
-            curve.sample(t)
+        return int(end)

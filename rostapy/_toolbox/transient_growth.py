@@ -6,7 +6,7 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from .._errors import public
+from .._errors import InputError, public, warn
 from .._growth.peak import transient_growth
 from .._linalg.types import Array
 from .._options import TRANSIENT
@@ -44,11 +44,12 @@ def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: An
 
         peak = transientGrowth(A)
         peak = transientGrowth(A, discrete_time=True)
+        peak = transientGrowth(A, norm=1, horizon=50)
         peak, t, info = transientGrowth(A, opts, nargout=3)
 
     The peak is the most by which any initial state is amplified, in the 2-norm or in that of the
-    option ``weight``. Growth of energy is its square. It lies between the Kreiss constant K and
-    ``e*n*K``.
+    option ``weight`` or ``norm``. Growth of energy is the square of the peak in the 2-norm. Over
+    all time, the peak lies between the Kreiss constant K and ``e*n*K``.
 
     Parameters
     ----------
@@ -65,7 +66,7 @@ def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: An
     -------
     peak : float
         The supremum over all time; ``inf`` if A is unstable or has a defective eigenvalue on the
-        stability boundary.
+        stability boundary. With the option ``horizon``, the maximum up to that time, for any A.
     t : float
         The time, or the number of steps, at which the peak is reached. It is 0 if no state ever
         grows, and ``inf`` if the peak is infinite or is reached only in the limit.
@@ -100,16 +101,35 @@ def solve(
     """The peak, its time and info for resolved options."""
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
         form = checked_system(A, settings)
-        growth = transient_growth(form, run, settings.tol, settings.boundary_tol, CURVE_POINTS)
+        tols, when = (settings.tol, settings.boundary_tol), _checked_times(settings)
+        growth = transient_growth(form, run, *tols, CURVE_POINTS, **when)
     outcome = growth.outcome
     if outcome.status == UNSTABLE:
         warn_of_other_domain(form, outcome.z)
+    if growth.curve_error > settings.tol:
+        size = (
+            f"by {growth.curve_error:.0e} of their size" if growth.curve_error < 1 else "entirely"
+        )
+        warn(f"transientGrowth: some of info.norms may be wrong {size}, because of rounding")
     state, curve = _users_state(form, growth.state), {"times": growth.times, "norms": growth.norms}
     info = report(TRANSIENT, settings, run, outcome, form, initial_state=state, **curve)
     return float(outcome.value), float(growth.t), info
 
 
 transientGrowthOptions = companion_of(TRANSIENT)
+
+
+def _checked_times(settings: Struct) -> dict[str, Any]:
+    """The options that hold times. In discrete time they count steps."""
+    when = {name: settings[name] for name in ("horizon", "times") if settings[name] is not None}
+    for name, times in when.items():
+        broken = np.extract(times != np.floor(times), times)
+        if settings.discrete_time and len(broken):
+            raise InputError(
+                "badOption",
+                f"option {name} counts whole steps in discrete time, so it cannot be {broken[0]}",
+            )
+    return when
 
 
 def _users_state(form: StandardForm, state: Array) -> Array:

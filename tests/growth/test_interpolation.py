@@ -11,6 +11,7 @@ from rostapy._growth.flows.interpolation import (
     interpolant_bound,
 )
 from rostapy._growth.flows.squares import Squares, tick_of
+from rostapy._growth.norms import InducedNorm
 
 
 def test_the_two_constants_are_those_of_interpolation_at_even_nodes():
@@ -38,4 +39,6 @@ def test_the_interpolant_and_its_distance_from_the_propagator_are_bounded(discre
         distance = np.linalg.norm(p - [squares.at(start + s) for s in offsets], 2, (1, 2)).max()
         largest = max(np.linalg.norm(squares.at(s), 2) for s in offsets)
         assert distance <= remainder.relative(values[0], level) * largest + 1e-13
-        assert np.linalg.norm(p, 2, (1, 2)).max() <= interpolant_bound(values) * (1 + 1e-14)
+        assert np.linalg.norm(p, 2, (1, 2)).max() <= interpolant_bound(
+            values, InducedNorm(2, len(A))
+        ) * (1 + 1e-14)

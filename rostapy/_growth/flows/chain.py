@@ -21,10 +21,10 @@ from .squares import squarings
 class ChainFlow(Flow):
     """For a system with no weight, whose matrix is the chain's."""
 
-    def __init__(self, known: Survey, chain: Chain) -> None:
+    def __init__(self, known: Survey, chain: Chain, horizon: float) -> None:
         self._leaks, self._is_transposed = chain.leaks / known.form.unit, chain.is_transposed
         A = (chain.rates + np.diag(chain.stays)) / known.form.unit
-        super().__init__(known, (A.T if chain.is_transposed else A, None))
+        super().__init__(known, horizon, (A.T if chain.is_transposed else A, None))
 
     def squarings(self, A: Array, discrete_time: bool, span: float) -> Iterator[Array]:
         n = len(A)

@@ -4,26 +4,33 @@ Rounding in X(t) is like a change of A in its last digits, whose effect no norm 
 is tiny for a graded triangular matrix and large for the same matrix in a rotated basis. So it is
 measured. Copies of A with their last digits changed are squared alongside A, and the distance
 between the results, doubled, is the margin that every bound then carries.
+
+Errors and remainders are found in the 2-norm. What a flow returns is in the norm of its system.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from ..._linalg.basics import norm, norm_bound
 from ..._linalg.types import EPS, Array
 from ..._system.survey import Survey
+from ..norms import InducedNorm, two_norm
 from .interpolation import Remainder
-from .squares import Squares, squarings, tick_of, two_norm
+from .squares import Squares, squarings, tick_of
 
 # One copy, or two, can miss the sensitive direction by chance; four hardly ever do. Empirical.
 COPIES = 4
 # Entries are changed by this much, which is several times what one rounding does.
 PERTURBATION = 2 * EPS
 SPREAD_SAFETY = 2.0  # Empirical: a measured error is one sample of its size, and no bound
+# A product overflows only if a factor is about as large as this.
+NEAR_OVERFLOW = 1e150
 
 
 class Flow:
@@ -34,8 +41,16 @@ class Flow:
     is_sequential = False  # whether a late time costs more than an early one
     is_proved = False  # whether its errors, those of a weight included, are bounded, not estimated
 
-    def __init__(self, known: Survey, similar: tuple[Array, Array | None] | None = None) -> None:
-        """`similar` is a matrix to square in place of A, with the uncertainty of its entries."""
+    def __init__(
+        self,
+        known: Survey,
+        horizon: float = math.inf,
+        similar: tuple[Array, Array | None] | None = None,
+    ) -> None:
+        """`horizon` is the latest time of interest, in the user's units.
+
+        `similar` is a matrix to square in place of A, with the uncertainty of its entries.
+        """
         self.form, self.omega = known.form, known.excursion.omega
         self.discrete_time = known.form.geometry.is_discrete
         self._A = similar[0] if similar else known.form.A
@@ -43,7 +58,10 @@ class Flow:
         self.tick = tick_of(self._A, self.discrete_time)
         self.squares = Squares(self._A, self.discrete_time, self.tick, self.squarings)
         self.first = self.squares.first
-        self.norm_error = 0.0  # relative, in every norm, on top of the margins
+        self.horizon = horizon
+        self.last: float = self.ticks(horizon) if horizon < math.inf else math.inf
+        self.norm = InducedNorm(known.form.system.norm, len(self._A))
+        self.norm_error = self.norm.rounding  # relative, in every value, on top of the margins
         # Where modes are assumed to be on the boundary, the errors also cover moving them there.
         stability = known.stability
         moved = stability.modes if stability.assumes and not stability.chain else ()
@@ -59,14 +77,29 @@ class Flow:
         """X(t). The result must not be modified."""
         return self.squares.at(t)
 
+    def measured(self, t: int) -> tuple[Array, float]:
+        """X(t), and the error at that very time, which may be far below the margin."""
+        return self.at(t), self.norm.stretch * self._spread_at(t)
+
+    def overflows(self, t: int) -> bool:
+        """Whether a square up to time t nears overflow while its digits can still be trusted."""
+        for level in range(self.first, t.bit_length()):
+            size = norm(self.at(2**level))
+            if not size < NEAR_OVERFLOW:
+                return self.rounding(level) < self.hopeless * size < math.inf
+        return False
+
     def deviation(self, start: int, level: int, projector: Array | None = None) -> float:
         """How far X, times the projector if given, can be from its chord over 2^level ticks."""
+        return self.norm.stretch * self.euclidean_deviation(start, level, projector)
+
+    def euclidean_deviation(self, start: int, level: int, projector: Array | None) -> float:
         X = self.at(start)
         return self.squares.deviation(X if projector is None else X @ projector, level)
 
     def remainder(self, X: Array, level: int) -> float:
         """See `Remainder.relative`."""
-        return self._remainder.relative(X, level)
+        return self.norm.stretch * self._remainder.relative(X, level)
 
     def squarings(self, A: Array, discrete_time: bool, span: float) -> Iterator[Array]:
         return squarings(A, discrete_time, span)
@@ -87,16 +120,17 @@ class Flow:
 
     def error(self, level: int) -> float:
         """The error in X(2^level), as a norm."""
-        return self.rounding(max(level, self.first)) + self.drift(2**level)
+        return self.norm.stretch * self.rounding(max(level, self.first)) + self.drift(2**level)
 
     def margin(self, t: int) -> float:
         """The error in X at any time up to t."""
         level = max((t - 1).bit_length(), self.first)
-        return self.largest_rounding(level) + self.drift(t) if t else 0.0
+        return self.norm.stretch * self.largest_rounding(level) + self.drift(t) if t else 0.0
 
     def drift(self, t: int) -> float:
         """How much moving those modes onto the boundary can change X up to time t."""
-        return sum(size * math.expm1(min(rate * t, 700)) for size, rate in self._moves)
+        changes = (size * math.expm1(min(rate * t, 700)) for size, rate in self._moves)
+        return self.norm.stretch * sum(changes)
 
     def rounding(self, level: int) -> float:
         while len(self._errors) <= level - self.first:
@@ -104,8 +138,27 @@ class Flow:
         return self._errors[level - self.first]
 
     def largest_rounding(self, level: int) -> float:
+        if level > self.first and 2**level > self.last:
+            return self._rounding_to_horizon
         self.rounding(level)
         return self._margins[level - self.first]
+
+    @cached_property
+    def _rounding_to_horizon(self) -> float:
+        """The next square will not do: if A is unstable, its error may exceed the whole peak."""
+        last = int(self.last)
+        level = last.bit_length() - 1
+        times = (min(2**level + 2**k, last) for k in range(self.first, level + 1))
+        return max(self.largest_rounding(level), *map(self._spread_at, times))
+
+    @cached_property
+    def _copied_squares(self) -> list[Squares]:
+        return [
+            Squares(A, self.discrete_time, self.tick, self.squarings) for A in self._perturbed()
+        ]
+
+    def _spread_at(self, t: int) -> float:
+        return spread([each.at(t) for each in (self.squares, *self._copied_squares)])
 
     def _measure_next_square(self) -> None:
         """Between two squares, the largest earlier one magnifies the error of the lower most."""
@@ -129,14 +182,18 @@ class Flow:
         return np.angle(np.exp(1j * frequencies)) if self.discrete_time else frequencies
 
     def growth(self, t: int) -> float:
-        """What the numerical range, or the norm of A, allows norm(X(t)) to be."""
+        """What the logarithmic norm, or the norm of A, allows norm(X(t)) to be."""
         omega = self.omega
         exponent = t * (math.log1p(omega) if self.discrete_time else omega * self.tick)
         return math.exp(exponent) if exponent < 700 else math.inf
 
+    def ticks(self, time: float) -> int:
+        """The last tick that is not after this time in the user's units."""
+        return math.floor(Fraction(time) * Fraction(self.form.unit) / Fraction(self.tick))
+
     def time(self, t: float) -> float:
         """A number of ticks in the user's units."""
-        return t * self.tick / self.form.unit
+        return self.horizon if 0 < t == self.last else t * self.tick / self.form.unit
 
 
 def spread(versions: list[Array]) -> float:

@@ -22,7 +22,7 @@ import numpy as np
 
 from ..._linalg.basics import norm
 from ..._linalg.types import EPS, Array
-from .squares import two_norm
+from ..norms import InducedNorm
 
 # An interval is halved three times to give the nodes.
 HALVINGS = 3
@@ -42,14 +42,14 @@ _TO_BERNSTEIN = np.linalg.inv(
 )
 
 
-def interpolant_bound(values: Sequence[Array]) -> float:
+def interpolant_bound(values: Sequence[Array], measure: InducedNorm) -> float:
     """A bound on the norm of the polynomial through these matrices, between the outer two."""
     changes = [X - values[0] for X in values]  # rounding is then relative to these
     bound = 0.0
     for row in _TO_BERNSTEIN:
         terms = [weight * change for weight, change in zip(row, changes, strict=True)]
-        rounding = 64 * EPS * sum(map(norm, terms))
-        bound = max(bound, two_norm(values[0] + sum(terms)) + rounding)
+        rounding = 64 * EPS * measure.stretch * sum(map(norm, terms))
+        bound = max(bound, measure(values[0] + sum(terms)) + rounding)
     return bound
 
 
@@ -62,7 +62,10 @@ class Remainder:
         self._finer: list[Array] = []  # C C^H is the sum of D D^H over the differences D so far
 
     def relative(self, X: Array, level: int) -> float:
-        """A bound on norm(X - p) / sup norm(X(s)), over 2^level ticks from the value X."""
+        """A bound on norm(X - p) / sup norm(X(s)), over 2^level ticks from the value X.
+
+        It is for the 2-norm. In another, it must be multiplied by the stretch of that norm.
+        """
         widest = level - HALVINGS - 1
         total = norm(X @ self._difference(widest))
         if (count := widest - self._first) > 0:  # Cauchy-Schwarz makes one product of the rest

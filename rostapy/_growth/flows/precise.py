@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -34,16 +35,20 @@ class OutOfRange(ArithmeticError):
     """The propagator overflows a double, or needs more than MOST_BITS."""
 
 
+class Overflow(OutOfRange):
+    """It is proved to overflow."""
+
+
 class PreciseFlow(Flow):
     """What it returns is right to the last digits of its norm, or of 1 if that is larger."""
 
     is_proved = True
 
-    def __init__(self, known: Survey) -> None:
+    def __init__(self, known: Survey, horizon: float) -> None:
         """Where a chain is assumed, it is the flow of that and not of the stored matrix."""
-        super().__init__(known)
+        super().__init__(known, horizon)
         form = known.form
-        self.norm_error = 4 * EPS * math.sqrt(len(form.A))
+        self.norm_error += 4 * EPS * math.sqrt(len(form.A))
         self._chain = known.stability.chain
         self._bits = FIRST_BITS
         self._powers: _Powers | None = None
@@ -55,7 +60,11 @@ class PreciseFlow(Flow):
             keep(self._values, t, X, max(BALL_CACHE_BYTES // X.nbytes, 16))
         return self._values[t]
 
-    def deviation(self, start: int, level: int, projector: Array | None = None) -> float:
+    def measured(self, t: int) -> tuple[Array, float]:
+        """Right to the last digits of its norm, however small that is."""
+        return self._accurately(lambda powers: powers.at(t), EPS / 4, sys.float_info.min), 0.0
+
+    def euclidean_deviation(self, start: int, level: int, projector: Array | None) -> float:
         scale = power_of_two(max(norm(self.at(start)), 1.0))
         factor = chord_factor(level, self.discrete_time) / scale
 
@@ -80,6 +89,10 @@ class PreciseFlow(Flow):
                 self._powers = self._powers or _Powers(self, self._chain, self._bits)
                 M = work(self._powers)
                 X, radius = rounded(M), sum(float(x.rad()) for x in M.entries())
+                if not np.isfinite(X).all() and any(
+                    x.abs_lower() > sys.float_info.max for x in M.entries()
+                ):
+                    raise Overflow
             if radius <= max(rtol * norm(X), atol) < math.inf:
                 return X.real.copy() if self.form.real else X
             if radius < math.inf and not np.isfinite(X).all():

@@ -21,18 +21,18 @@ RESIDUAL_SAFETY = 3.0
 class SchurFlow(Flow):
     """Its values are in the basis of A, so all that is known of A's modes still applies."""
 
-    def __init__(self, known: Survey) -> None:
+    def __init__(self, known: Survey, horizon: float) -> None:
         A = known.form.A
         T, Q = scipy.linalg.schur(A, check_finite=False)
         entries = EPS * abs(A) + (0.0 if known.form.uncertainty is None else known.form.uncertainty)
         residual = abs(Q.conj().T @ (A @ Q - Q @ T))
-        super().__init__(known, similar=(T, RESIDUAL_SAFETY * (residual + norm(entries) / len(T))))
+        super().__init__(known, horizon, (T, RESIDUAL_SAFETY * (residual + norm(entries) / len(T))))
         self._Q = Q
-        self.norm_error = norm(Q.conj().T @ Q - np.eye(len(Q)))
+        self.norm_error += self.norm.stretch * norm(Q.conj().T @ Q - np.eye(len(Q)))
 
     def at(self, t: int) -> Array:
         return np.asarray(self._Q @ self.squares.at(t) @ self._Q.conj().T)
 
-    def deviation(self, start: int, level: int, projector: Array | None = None) -> float:
+    def euclidean_deviation(self, start: int, level: int, projector: Array | None) -> float:
         X = self.squares.at(start)
         return self.squares.deviation(X if projector is None else projector @ self._Q @ X, level)

@@ -38,17 +38,6 @@ CACHE_BYTES = 2**26
 Matrix = TypeVar("Matrix")
 
 
-def two_norm(M: Array) -> float:
-    """By the Gram matrix, which is cheaper than an SVD and as good for the top singular value."""
-    size = norm(M)
-    if not 0 < size < math.inf:
-        return 0.0 if size == 0 else math.inf
-    scale = power_of_two(size)
-    M = M / scale
-    gram = M @ M.conj().T if len(M) <= M.shape[1] else M.conj().T @ M
-    return scale * math.sqrt(np.linalg.eigvalsh(gram)[-1])
-
-
 def tick_of(A: Array, discrete_time: bool) -> float:
     """The unit of time: every time at which the propagator of A is formed is a multiple of it."""
     if discrete_time:
@@ -164,7 +153,7 @@ class Squares(Products[Array]):
         return np.asarray(X + X @ _expm1(float(ticks) * self._slope))
 
     def deviation(self, X: Array, level: int) -> float:
-        """How far X X(s) can be from its chord over 0 <= s <= 2^level."""
+        """How far X X(s) can be from its chord over 0 <= s <= 2^level, in the 2-norm."""
         strayed = X @ self._bend(level)
         size = norm(strayed)
         if SMALLEST < size < math.inf:  # the Schatten 4-norm is nearly the 2-norm, for one product

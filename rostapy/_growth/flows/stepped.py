@@ -35,8 +35,8 @@ class SteppedFlow(Flow):
     is_sequential = True
     hopeless = 0.25  # a step multiplies no error by another, so their estimate holds for longer
 
-    def __init__(self, known: Survey, check: Callable[[], None]) -> None:
-        super().__init__(known)
+    def __init__(self, known: Survey, horizon: float, check: Callable[[], None]) -> None:
+        super().__init__(known, horizon)
         self._check = check
         self._level = self.first  # of one step
         if not self.discrete_time:  # scaling changes no rounding error, so it may set the step
@@ -73,9 +73,22 @@ class SteppedFlow(Flow):
             del self._kept[next(k for k in self._kept if k)]
         return self.squares.at(rest) @ X if rest else X
 
-    def deviation(self, start: int, level: int, projector: Array | None = None) -> float:
+    def euclidean_deviation(self, start: int, level: int, projector: Array | None) -> float:
         """Beyond one step the bound would rest on the squares."""
-        return super().deviation(start, level, projector) if level <= self._level else math.inf
+        return (
+            super().euclidean_deviation(start, level, projector)
+            if level <= self._level
+            else math.inf
+        )
+
+    def measured(self, t: int) -> tuple[Array, float]:
+        if t > 2 ** (self._level + DOUBLINGS - 1):
+            return self.squares.at(t), math.inf
+        return self.at(t), self.margin(t)
+
+    def overflows(self, t: int) -> bool:
+        """Too few steps are taken to tell."""
+        return False
 
     def remainder(self, X: Array, level: int) -> float:
         return super().remainder(X, level) if level <= self._level else math.inf
