@@ -64,7 +64,13 @@ def transient(inputs: Inputs) -> Result:
     peak, t, info = transient_growth.solve(
         inputs.matrix(settings), settings, catches_interrupt=True
     )
-    return _bounded({"peak": peak, "t": t}, info)
+    result = _bounded({"peak": peak, "t": t}, info)
+    if settings.times is None:
+        return result
+    curve = zip(info.times, info.norms, strict=True)
+    rows = [(f"norm at {number(time)}", number(value)) for time, value in curve]
+    summary = {**result.summary, "times": info.times, "norms": info.norms}
+    return replace(result, rows=[*result.rows, *rows], summary=summary)
 
 
 def value_set(inputs: Inputs) -> Result:

@@ -16,6 +16,13 @@ def _word_or_number(text: str) -> str | float:
         return text
 
 
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(each) for each in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between") from None
+
+
 # Flags that set the option of the same name: their type and their help. A bool takes no value.
 OPTION_FLAGS: dict[str, tuple[Any, str]] = {
     "method": (str, "the algorithm: one of those of the --function"),
@@ -23,6 +30,8 @@ OPTION_FLAGS: dict[str, tuple[Any, str]] = {
     "tol": (float, "the relative tolerance"),
     "boundary_tol": (float, "the tolerance that is enough with eigenvalues on the boundary"),
     "norm": (float, "the norm of states: 2 (the default), 1 or inf"),
+    "horizon": (float, "the time, or the number of steps, up to which the peak is sought"),
+    "times": (_numbers, "show the norm at these times, such as 0.5,1,2"),
     "precision": (_word_or_number, "auto (the default), double, or a number of bits"),
     "verify": (bool, "prove the bounds in ball arithmetic; this can take minutes"),
     "warm_start": (lambda text: complex(text.replace("i", "j")), "a start, such as 6+6i"),
@@ -38,7 +47,8 @@ METHOD_HELP = {
     "uncontrollability": "bracket (the default), gu, restarts or trisection",
 }
 NOT_FOR_DISTANCE = ("boundary_tol", "norm", "precision", "verify")
-SEARCH = [name for name in OPTION_FLAGS if name not in NOT_FOR_DISTANCE]
+KREISS_FLAGS = [name for name in OPTION_FLAGS if name not in ("horizon", "times")]
+SEARCH = [name for name in KREISS_FLAGS if name not in NOT_FOR_DISTANCE]
 FUNCTIONS = ("kreissConstant", "distanceToUncontrollability", "specValSet", "transientGrowth")
 
 
@@ -69,7 +79,7 @@ def build_parser() -> argparse.ArgumentParser:
         group.add_argument("--save", metavar="OUT.mat", help="write the results for MATLAB")
         return group
 
-    kreiss = command("kreiss", "the Kreiss constant", ["E", "weight"], list(OPTION_FLAGS))
+    kreiss = command("kreiss", "the Kreiss constant", ["E", "weight"], KREISS_FLAGS)
     either = kreiss.add_mutually_exclusive_group()
     either.add_argument("--plot", metavar="OUT.png", help="draw the result into this file")
     either.add_argument(
@@ -87,13 +97,13 @@ def build_parser() -> argparse.ArgumentParser:
         "transient",
         "the peak of the transient growth",
         ["E", "weight"],
-        ["tol", "boundary_tol", "norm", "maxit", "max_time", "max_order"],
+        ["tol", "boundary_tol", "norm", "horizon", "times", "maxit", "max_time", "max_order"],
     )
     check = command(
         "crosscheck",
         "one call in Python and in Octave, compared; exit status 1 on a mismatch",
         ["B", "C", "D", "E", "weight"],
-        list(OPTION_FLAGS),
+        KREISS_FLAGS,
     )
     check.add_argument("--function", choices=FUNCTIONS, default=FUNCTIONS[0], help="what to call")
     check.add_argument("--epsilon", type=float, help="for specValSet")

@@ -66,7 +66,7 @@ def test_a_jordan_block_has_its_closed_form(p, b):
     peak, t, info = certified([[-1, b], [0, -1]], norm=p)
     assert peak == pytest.approx(abs(b) * math.exp(1 / abs(b) - 1), rel=1e-13)
     assert t == pytest.approx(1 - 1 / abs(b), rel=1e-6)
-    assert abs(info.initial_state) == pytest.approx([p != 1, 1])
+    assert abs(info.initial_state) == pytest.approx([float(p != 1), 1])
 
 
 @pytest.mark.parametrize("discrete_time", [False, True])
@@ -165,7 +165,7 @@ def test_a_mass_matrix_leaves_the_states_as_they_are(p):
     E = np.array([[2.0, 1.0], [1.0, 3.0]])
     peak, _, info = certified(E @ [[-1, 10], [0, -1]], E=E, norm=p)
     assert peak == pytest.approx(10 * math.exp(-0.9), rel=1e-13)
-    assert info.initial_state == pytest.approx([p != 1, 1])
+    assert info.initial_state == pytest.approx([float(p != 1), 1])
 
 
 @both_norms
@@ -178,6 +178,11 @@ def test_a_filter_whose_squares_lose_their_digits(monkeypatch, p, order, largest
 
 
 def test_the_state_for_an_infinite_peak_most_excites_the_unstable_mode():
-    A = [[1, -6], [0, -1]]  # the left eigenvector is (1, -3)
+    A = [[2, -9], [0, -1]]  # the left eigenvector is (1, -3)
     assert transientGrowth(A, norm=1, nargout=3)[2].initial_state == pytest.approx([0, 1])
     assert transientGrowth(A, norm="inf", nargout=3)[2].initial_state == pytest.approx([1, -1])
+
+
+def test_a_sum_that_overflows_is_no_error():
+    peak = transientGrowth([[1e308, 1e308], [0, 0]], norm="inf", discrete_time=True)
+    assert peak == math.inf

@@ -88,9 +88,9 @@ def test_a_peak_that_overflows_is_infinite_and_not_certified():
 
 
 @all_norms
-@pytest.mark.parametrize("rate", [-1, 0, 1])
+@pytest.mark.parametrize("rate", [-2, 0, 2])
 def test_the_curve_is_at_exactly_the_times_asked_for(p, rate):
-    A, times = [[rate, 10], [0, rate]], np.array([math.pi, 0, 600.1, 1e-20, 0.1, math.pi])
+    A, times = [[rate, 10], [0, rate]], np.array([math.pi, 0, 300.1, 1e-20, 0.1, math.pi])
     peak, _, info = transientGrowth(A, times=times[:, None], norm=p, nargout=3)
     assert info.times.tolist() == times.tolist()
     right = np.exp(rate * times) * shear_norm(10 * times, p)
@@ -99,7 +99,7 @@ def test_the_curve_is_at_exactly_the_times_asked_for(p, rate):
 
 
 def test_the_curve_may_overflow_and_underflow():
-    for rate, right in (1, math.inf), (-1, 0):
+    for rate, right in (2, math.inf), (-2, 0):
         assert transientGrowth([[rate]], times=1e4, nargout=3)[2].norms.tolist() == [right]
 
 

@@ -234,6 +234,8 @@ def test_options_and_info_have_their_fields():
         "E": [],
         "weight": [],
         "norm": 2,
+        "horizon": math.inf,
+        "times": [],
         "tol": 1e-8,
         "boundary_tol": 1e-3,
         "maxit": 100000,
