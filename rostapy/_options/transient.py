@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._linalg.types import Array
 from . import checks, common
 from .table import Option, Table
 
 
-def _times(value: Any) -> Array:
+def _times(value: Any) -> Any:
     """A copy as a flat array. MATLAB's rows and columns are both vectors."""
     expected = checks.Unfit("a vector of finite real numbers, none of them negative")
     try:

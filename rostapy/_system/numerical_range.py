@@ -61,6 +61,8 @@ def first_look(form: StandardForm) -> Excursion:
 def _by_sums(form: StandardForm) -> Excursion:
     """In the 1-norm or the inf-norm: the logarithmic norm, or in discrete time norm(A) - 1."""
     sizes, inherited = abs(form.A), 0.0 if form.uncertainty is None else form.uncertainty
+    if float(sizes.max()) * len(sizes) == math.inf:  # the sums may overflow
+        return Excursion(math.inf)
     errors = inherited + (0.0 if form.real else EPS) * sizes
     if not form.geometry.is_discrete:
         np.fill_diagonal(sizes, form.A.diagonal().real)
