@@ -93,15 +93,13 @@ def awkward() -> Results:
 
 
 def more_bits() -> Results:
-    """Filters that doubles cannot certify, and an arc of maximizers that spends the budget."""
-    for order in (6, 8, 12):
-        A = scipy.linalg.companion(scipy.signal.butter(order, 0.01)[1])
-        yield rostapy.kreissConstant(A, discrete_time=True, workers=1, nargout=3)
-    for ratio in (1e6, 1e10):
-        A = np.array([[0, ratio, 1], [-1 / ratio, 0, 1], [0, 0, -1]])
-        turn = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 3)))[0]
-        for each in (A, turn @ A @ turn.T - 1e-15 * ratio**2 * np.eye(3)):
-            yield rostapy.kreissConstant(each, workers=1, nargout=3)
+    """Filters, and then a circle and an arc of maximizers, which spend the budget."""
+    filters = [scipy.signal.butter(order, 0.01)[1] for order in (6, 8)]
+    inputs = [(scipy.linalg.companion(each), True) for each in filters]
+    inputs += [(2.0**29 * np.array([[-1, 1], [-1, 1]]), True)]
+    inputs += [(np.array([[2.0**9, 2.0**18 + 1], [-1, -(2.0**9)]]), False)]
+    for A, discrete in inputs:
+        yield rostapy.kreissConstant(A, discrete_time=discrete, workers=1, nargout=3)
 
 
 def proofs() -> Results:

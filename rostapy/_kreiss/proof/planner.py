@@ -53,6 +53,8 @@ def _terms(batcher: Batcher, cells: Cells, goal: float) -> Array:
     t, limits = cells.t, goal * cells.width_test
     batch = batcher.batch(t, cells.y, 1 - cells.width_test, 0)
     low, high, noise = batch.norms(limits / t)
+    if (t * low > goal * (1 + noise)).any():  # no cell around that point would ever be accepted
+        raise NotProved("K of the matrix as stored seems to exceed the upper bound")
     terms = np.where(t * high * (1 + noise) < limits, 0, -1)
     # The first term alone is the Lipschitz bound, which serves far from the spectrum.
     is_hopeful = (cells.table[0] == 0) | (cells.radius * low < 1)

@@ -80,10 +80,10 @@ def test_a_proof_settles_an_instability_that_was_in_doubt():
 
 
 def test_a_wrong_result_of_the_search_is_not_verified():
-    for K in (2.59, 2.61):
+    for K, reason in ((2.59, "exceed the upper bound"), (2.61, "reaches the lower bound")):
         wrong = Outcome(K, 13 / 12 + 0j, K, K, 1, "converged", certified=True)
         outcome = verified(form_of(JORDAN), wrong, Run(), 1e-8)
-        assert not outcome.verified and outcome.warns
+        assert not outcome.verified and outcome.warns and reason in outcome.message
 
 
 def test_no_proof_in_the_2_norm_is_passed_off_for_another_norm():
