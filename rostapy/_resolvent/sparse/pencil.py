@@ -30,7 +30,7 @@ class Pencil(ABC):
 
     @abstractmethod
     def factor(self, z: complex) -> Solves | None:
-        """None where zE - A is singular. The solves are good until the next call."""
+        """None where zE - A is singular. The solves take a vector, or an array of columns."""
 
 
 class SparsePencil(Pencil):
@@ -40,7 +40,16 @@ class SparsePencil(Pencil):
         super().__init__(A.shape[0], E)
         self.A = A
         self._mass = diagonal(np.ones(self.n)) if E is None else E
-        self._tuning: dict[str, int] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.A, self.E)
+
+    @cached_property
+    def fill(self) -> int:
+        """The number of entries of one factorization."""
+        pattern = abs(self.A) + abs(self._mass)
+        pattern.data[:] = 1
+        return int(sparse_lu(pattern + diagonal(np.full(self.n, 2.0 * self.n))).nnz)
 
     @property
     def scale(self) -> float:
@@ -48,11 +57,9 @@ class SparsePencil(Pencil):
         return float(abs(self.A).max()) / float(abs(self._mass).max())
 
     def factor(self, z: complex) -> Solves | None:
-        lu = sparse_lu(z * self._mass - self.A, **self._tuning)
-        if lu is None:
-            return None
-        self._tuning = NO_BLOCKS if lu.nnz < THIN_FILL * self.n else {}
-        return solves_of(lu)
+        tuning = NO_BLOCKS if self.fill < THIN_FILL * self.n else {}
+        lu = sparse_lu(z * self._mass - self.A, **tuning)
+        return None if lu is None else solves_of(lu)
 
     @cached_property
     def _products(self) -> tuple[SparseProduct, SparseProduct]:
@@ -83,12 +90,16 @@ class SparsePencil(Pencil):
 
         A, E = self._products
         labels = connected_components(A.magnitudes + E.magnitudes, connection="strong")[1]
-        alone = np.bincount(labels)[labels] == 1
+        # Where E has a zero there, the eigenvalue is infinite.
+        alone = (np.bincount(labels)[labels] == 1) & (self._mass.diagonal() != 0)
         return np.asarray(self.A.diagonal()[alone] / self._mass.diagonal()[alone], complex)
 
 
 class CallbackPencil(Pencil):
-    """The user's function from z to its solves, held to its contract."""
+    """The user's function from z to its solves, held to its contract.
+
+    The solves are good until the next call of `factor`.
+    """
 
     def __init__(self, solver: Callable[[complex], Any], n: int, E: Any) -> None:
         super().__init__(n, E)
@@ -113,6 +124,8 @@ class CallbackPencil(Pencil):
 
     def _checked(self, function: Operator, name: str) -> Operator:
         def solve(b: Array) -> Array:
+            if b.ndim == 2:
+                return np.array([solve(column) for column in b.T], complex).reshape(b.T.shape).T
             # Both copies are needed: a solver may overwrite b, and reuse the array it returns.
             given = _unless_singular(lambda: (function(np.array(b, complex)),))
             if given is None:
