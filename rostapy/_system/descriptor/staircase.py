@@ -5,8 +5,13 @@
 2. The constraints give some states in terms of the rest. Substituting them in the other equations
    leaves a smaller system with the same finite eigenvalues, whose E may be singular again.
 
-The states that remain are some of the user's own. Step 1 may leave a remainder in E at the level of
-rounding. Dropping it is the only change to the system; the error bounds cover all else.
+The states that remain are some of the user's own. If step 1 cancels the rows of E exactly, as it
+does where zeros make E singular, the error bounds hold for the system as stored.
+
+Otherwise a remainder at the level of rounding is dropped, and the result is that of a nearby system.
+That system can absorb the far smaller errors of the elimination too: each computed matrix is exact
+for slightly different rows of A and E. So their bounds, which would grow by many digits in every
+step on a large dense pencil, need not be carried along.
 """
 
 from __future__ import annotations
@@ -18,15 +23,15 @@ import numpy as np
 from ..._errors import InputError
 from ..._linalg.types import Array
 from ..system import System
-from .rank import CLEAR_GAP, Pivots, pivots_of
+from .rank import CLEAR_GAP, SCALING_SWEEPS, Pivots, pivots_of, solvable_columns
 from .tracked import Tracked, unclear_rank
 from .transfer import Step, proper_part
 
 # Rows and columns within this factor of 1 keep the elimination clear of underflow.
 SAFE_SCALE = 2.0**200
 ROUNDED_RANK = (
-    "singular values at the level of rounding are zero, in E and in what is left of it as the "
-    "algebraic equations are eliminated"
+    "the last digits of A and E are such that singular values at the level of rounding are zero, "
+    "in E and in what is left of it as the algebraic equations are eliminated"
 )
 ROUNDED_POLYNOMIAL = "the polynomial part of C (zE - A)^-1 B, which is within rounding of 0, is 0"
 UNCLEAR_GAP = "no clear gap separates the zero singular values of E, or of its constraints"
@@ -56,24 +61,31 @@ def reduced(system: System, slices: int) -> Reduction:
     units = np.ones(n) if system.W is None else np.sqrt(abs(system.W.diagonal()))
     steps: list[Step] = []
     is_exact = is_clear = True
-    while len((pivots := pivots_of(E)).rows) < len(units):
-        combination, remainder = _dependent_rows(E, pivots)
+
+    def carried(M: Tracked) -> Tracked:
+        return M if is_exact else M.as_data(rng)
+
+    while True:
+        pivots, combination, remainder = _dependent_rows(E)
+        is_clear &= _is_clear(pivots, remainder)
+        if len(pivots.rows) == len(units):
+            break
         kept, others = pivots.rows, _complement(pivots.rows, len(units))
-        G = A.rows(others).plus_product(combination, A.rows(kept))
-        solved = _solvable_states(G, units)
-        # Unlike the decision itself, the test of the remainder does not depend on any scaling.
-        is_clear &= pivots.is_clear and solved.is_clear and remainder.is_within(CLEAR_GAP)
         is_exact &= remainder.is_zero
+        combination = carried(combination)
+        G = carried(A.rows(others).plus_product(combination, A.rows(kept)))
+        solved = _solvable_states(G, units)
+        is_clear &= solved.is_clear
         bound, free = solved.columns, _complement(solved.columns, len(units))
         pivot, wide = -G.columns(bound), (A.rows(kept), E.rows(kept), C)
         steps.append(Step(kept, others, combination, pivot, *(M.columns(bound) for M in wide)))
-        N = pivot.solve(G.columns(free))
+        N = carried(pivot.solve(G.columns(free)))
         A, E, C = (M.columns(free).plus_product(M.columns(bound), N) for M in wide)
-        units = units[free]
+        A, E, units = carried(A), carried(E), units[free]
     if not steps:
         raise unclear_rank()
     assumed = [] if is_exact else [ROUNDED_RANK]
-    doubts = [] if is_clear and pivots.is_clear else [UNCLEAR_GAP]
+    doubts = [] if is_clear else [UNCLEAR_GAP]
     if not all(map(_is_in_range, (system.A, system.E, system.W, system.B, system.C))):
         doubts.append(UNSAFE_SCALE)
     matrix, inputs = E.solve(A), None
@@ -91,18 +103,28 @@ def _complement(chosen: Array, n: int) -> Array:
     return np.delete(np.arange(n), chosen)
 
 
-def _dependent_rows(E: Tracked, pivots: Pivots) -> tuple[Tracked, Tracked]:
-    """What to add of the pivot rows to the other rows to cancel them, and what is then left."""
+def _dependent_rows(E: Tracked) -> tuple[Pivots, Tracked, Tracked]:
+    """The pivots, what to add of their rows to the others to cancel them, and what is then left."""
     n = E.shape[0]
-    kept, others = E.rows(pivots.rows), E.rows(_complement(pivots.rows, n))
-    combination = -kept.columns(pivots.columns).T.solve(others.columns(pivots.columns).T).T
-    rest = _complement(pivots.columns, n)
-    return combination, others.columns(rest).plus_product(combination, kept.columns(rest))
+    for sweeps in (0, SCALING_SWEEPS):
+        pivots = pivots_of(E, sweeps)
+        kept, others = E.rows(pivots.rows), E.rows(_complement(pivots.rows, n))
+        combination = -kept.columns(pivots.columns).T.solve(others.columns(pivots.columns).T).T
+        rest = _complement(pivots.columns, n)
+        remainder = others.columns(rest).plus_product(combination, kept.columns(rest))
+        if _is_clear(pivots, remainder):
+            break
+    return pivots, combination, remainder
+
+
+def _is_clear(pivots: Pivots, remainder: Tracked) -> bool:
+    """The pivots depend on a scaling, which may be poor. The test of the remainder does not."""
+    return pivots.is_clear and remainder.is_within(CLEAR_GAP)
 
 
 def _solvable_states(G: Tracked, units: Array) -> Pivots:
     """The states to solve G x = 0 for, chosen so that the others are a good basis in the norm."""
-    pivots, (constraints, states) = pivots_of(G, units), G.shape
+    pivots, (constraints, states) = solvable_columns(G, units), G.shape
     if len(pivots.columns) < constraints:
         raise InputError(
             "singularPencil",

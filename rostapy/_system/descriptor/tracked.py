@@ -63,6 +63,12 @@ class Tracked:
         """Whether that many rounding errors in the data can account for every entry."""
         return bool((abs(self.value.high) <= roundings * EPS * self.sizes).all())
 
+    def as_data(self, rng: np.random.Generator) -> Tracked:
+        """The computed matrix taken as exact. Its error then counts as rounding in the data."""
+        M = self.value
+        changes = self.changes + M.error / EPS * rng.standard_normal(self.changes.shape)
+        return Tracked(Extended(M.high, M.low, np.zeros(self.shape)), changes, self.slices)
+
     def rows(self, chosen: Array) -> Tracked:
         return self._at((chosen, slice(None)))
 
