@@ -18,7 +18,7 @@ RECORDED = (
     "growth",
     "precision",
 )
-NAMES = (*RECORDED, "constants")
+NAMES = (*RECORDED, "descriptor", "constants")
 
 
 def main() -> None:

@@ -211,30 +211,36 @@ def _folded(system: System, mass: Inverse | None) -> StandardForm:
 
 
 def _reduced_form(system: System) -> StandardForm:
+    """The quicker products serve if they leave no fault, no doubt, and errors of a last digit."""
     if system.W is not None:
         require_semidefinite(system.W)
+    quick, careful = SLICES
     with np.errstate(all="ignore"):
-        for slices in SLICES:
-            found = reduced(system, slices)
-            M, C, weight = found.matrix.value, found.outputs, None
-            if found.inputs is None:
-                _require_euclidean(system)
-                weight = weight_on(C.value, C.sizes, system.W, slices)
-                M = weight.similar(M, slices)
-            if is_accurate(M):
-                break
-        matrix, errors = _rounded(M, "A")
-        changes, ports, basis, norm_error = found.matrix.changes, None, None, 0.0
-        if weight is not None:
-            changes, basis = weight.F @ changes @ weight.F_inverse, C.value.high @ weight.F_inverse
-            norm_error = weight.factor.norm_error
+        with contextlib.suppress(InputError):
+            form = _reduced_with(system, quick)
+            sizes = abs(form.matrix)
+            beside = np.minimum(sizes.max(axis=1, keepdims=True), sizes.max(axis=0))
+            if not form.doubt and (form.errors <= EPS * beside).all():
+                return form
+        return _reduced_with(system, careful)
+
+
+def _reduced_with(system: System, slices: int) -> StandardForm:
+    found = reduced(system, slices)
+    M, changes, C = found.matrix.value, found.matrix.changes, found.outputs
+    ports, basis, norm_error = None, None, 0.0
+    if found.inputs is None:
+        _require_euclidean(system)
+        weight = weight_on(C.value, C.sizes, system.W, slices)
+        M, changes = weight.similar(M, slices), weight.F @ changes @ weight.F_inverse
+        basis, norm_error = C.value.high @ weight.F_inverse, weight.factor.norm_error
+    else:
+        inputs, outputs = _rounded(found.inputs.value, "B"), _rounded(C.value, "C")
+        ports = Ports(inputs[0], outputs[0], inputs[1], outputs[1])
+    matrix, errors = _rounded(M, "A")
     own = System(matrix, system.geometry, norm=system.norm)
-    if found.inputs is not None:
-        B, outputs = _rounded(found.inputs.value, "B"), _rounded(C.value, "C")
-        ports = Ports(B[0], outputs[0], B[1], outputs[1])
-        own = replace(own, B=ports.B, C=ports.C)
     return StandardForm(
-        own,
+        own if ports is None else replace(own, B=ports.B, C=ports.C),
         matrix,
         errors,
         norm_error=norm_error,

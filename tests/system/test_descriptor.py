@@ -3,6 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
+import scipy.linalg
 
 from rostapy import RostapyError
 from rostapy._system.geometry import geometry_of
@@ -17,8 +18,10 @@ def transfer(form, z):
     return form.ports.C @ np.linalg.solve(z * np.eye(len(form.A)) - form.matrix, form.ports.B)
 
 
-@pytest.mark.parametrize("index", [1, 2, 3])
-def test_the_errors_cover_the_exact_reduced_matrix(index):
+@pytest.mark.parametrize(
+    ("index", "has_zero_rows"), [(1, True), (1, False), (2, False), (3, False)]
+)
+def test_the_errors_cover_the_exact_reduced_matrix(index, has_zero_rows):
     rng = np.random.default_rng(index)
     A, E = weierstrass(CORE[False], index)
     n = len(A)
@@ -28,29 +31,24 @@ def test_the_errors_cover_the_exact_reduced_matrix(index):
         @ (np.triu(rng.integers(-4, 5, (n, n)), 1) + 3 * np.eye(n))
         for _ in range(2)
     )
+    P[3:, :3] *= not has_zero_rows
     Q = Q * 2.0 ** rng.integers(-8, 8, n)
     form = standard_form(System(P @ A @ Q, CONTINUOUS, P @ E @ Q))
-    assert form.is_reduced
+    assert (form.assumes == "") == has_zero_rows
+    # The system that is assumed differs from this one by far less than a rounding.
+    slack = 0 if has_zero_rows else 1e-20 * form.sensitivity
+    # The form's basis is orthonormal, and upper triangular in the three states that it keeps.
+    # Any state that leaves a basis can stand for the first of them, up to a sign.
+    zeros = (form.basis != 0).argmax(axis=1)
+    kept = [int(abs(form.basis[:, 0]).argmax()), *(list(zeros).index(k) for k in (1, 2))]
     with mpmath.workdps(60):
         X = (mpmath.matrix(Q.tolist()) ** -1)[:, :3]
-        # The form's basis is the orthonormal one that is triangular in three of the states.
-        free = [
-            np.flatnonzero((form.basis[:, :k] == 0).all(axis=1) & (form.basis[:, k] != 0))
-            for k in (1, 2)
-        ]
-        candidates = []
-        for first in range(n):
-            rows = mpmath.matrix(
-                [X[int(i), :].tolist()[0] for i in (first, free[0][0], free[1][0])]
-            )
-            if abs(mpmath.det(rows)) > 1e-40:
-                S = rows**-1
-                S = S * mpmath.cholesky(S.T * X.T * X * S).T ** -1
-                candidates.append(S**-1 * mpmath.matrix(CORE[False].tolist()) * S)
-        misses = [
-            np.array((M - mpmath.matrix(form.matrix.tolist())).tolist(), float) for M in candidates
-        ]
-    assert any((abs(miss) <= form.errors * (1 + 1e-9)).all() for miss in misses)
+        S = mpmath.matrix([list(X[i, :]) for i in kept]) ** -1
+        S *= mpmath.cholesky(S.T * X.T * X * S).T ** -1
+        S[:, 0] *= int(np.sign(form.basis[kept[0], 0]))
+        exact = S**-1 * mpmath.matrix(CORE[False].tolist()) * S
+        miss = np.array((exact - mpmath.matrix(form.matrix.tolist())).tolist(), float)
+    assert (abs(miss) <= form.errors * (1 + 1e-15) + slack).all()
     assert form.errors.max() < 1e-15 * abs(form.matrix).max()
 
 
@@ -83,6 +81,29 @@ def test_a_polynomial_part_is_refused_with_its_degree(index):
     A, E, _ = descriptor(np.random.default_rng(index), CORE[False], index)
     with pytest.raises(RostapyError, match=f"polynomial part of degree {index - 1}"):
         standard_form(System(A, CONTINUOUS, E, B=np.eye(len(A)), C=np.eye(len(A))))
+
+
+def test_a_dense_pencil_of_index_three_keeps_its_accuracy():
+    rng = np.random.default_rng(0)
+    core = rng.standard_normal((80, 80))
+    A = scipy.linalg.block_diag(core, np.eye(30))
+    E = scipy.linalg.block_diag(np.eye(80), *[np.eye(3, k=1)] * 10)
+    P, Q = mixing(rng, 110), mixing(rng, 110)
+    form = standard_form(System(P @ A @ Q, CONTINUOUS, P @ E @ Q, Q[:80].T @ Q[:80]))
+    turn = Q[:80] @ form.basis
+    np.testing.assert_allclose(turn @ form.matrix @ turn.T, core, atol=1e-9)
+    assert form.errors.max() < 1e-15 * abs(form.matrix).max()
+    assert not form.doubt
+
+
+def test_rounding_left_in_a_constraint_is_no_pivot():
+    # The constraint is x2 = x1 but for 1e-17 x3, and solving it for x3 would ruin the basis.
+    A = np.array([[-1, 0, 5, 1], [0, -1, 0, -1], [0, 0, -2, 0], [1, -1, 1e-17, 0]])
+    E = np.diag([1.0, 1, 1, 0])
+    form = standard_form(System(A, CONTINUOUS, E, E))
+    expected = scipy.linalg.svdvals([[-1, 5 / 2**0.5], [0, -2]])
+    np.testing.assert_allclose(scipy.linalg.svdvals(form.matrix), expected, rtol=1e-13)
+    assert form.assumes == form.doubt == ""
 
 
 def test_an_ill_conditioned_mass_stays_invertible():

@@ -113,6 +113,14 @@ def test_a_conserved_quantity_is_assumed_to_lie_on_the_boundary(discrete_time):
     assert "stability boundary" in info.assumes
 
 
+@pytest.mark.parametrize("solver", [kreissConstant, transientGrowth])
+def test_a_system_that_conserves_its_energy_does_not_grow(solver):
+    core = np.array([[0.0, 1, 2], [-1, 0, 3], [-2, -3, 0]])
+    A, E, Q = descriptor(np.random.default_rng(6), core, 2)
+    value, _, info = solver(A, E=E, weight=Q[:3].T @ Q[:3], nargout=3)
+    assert (value, info.certified) == (pytest.approx(1), True)
+
+
 def test_a_rounded_matrix_is_not_judged_as_exact_data():
     # The eigenvalues are +-2^-30.5 i or so; rounding 1 + 2^-60 to 1 would leave a Jordan block.
     A = [[1, 1, 0], [-1, -1, 2.0**-60], [1, 0, 1]]

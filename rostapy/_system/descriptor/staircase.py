@@ -8,10 +8,10 @@
 The states that remain are some of the user's own. If step 1 cancels the rows of E exactly, as it
 does where zeros make E singular, the error bounds hold for the system as stored.
 
-Otherwise a remainder at the level of rounding is dropped, and the result is that of a nearby system.
-That system can absorb the far smaller errors of the elimination too: each computed matrix is exact
-for slightly different rows of A and E. So their bounds, which would grow by many digits in every
-step on a large dense pencil, need not be carried along.
+Otherwise a remainder at the level of rounding is dropped, and the result is that of a nearby
+system. That system can absorb the far smaller errors of the elimination too: each computed matrix
+is exact for slightly different rows of A and E. So their bounds, which would grow by many digits in
+every step on a large dense pencil, need not be carried along.
 """
 
 from __future__ import annotations
@@ -63,6 +63,8 @@ def reduced(system: System, slices: int) -> Reduction:
     is_exact = is_clear = True
 
     def carried(M: Tracked) -> Tracked:
+        nonlocal is_clear
+        is_clear &= not M.sizes.size or M.is_sharp
         return M if is_exact else M.as_data(rng)
 
     while True:

@@ -59,6 +59,12 @@ class Tracked:
         """Whether the matrix is proved to be zero for the data as stored."""
         return not (self.value.high.any() or self.value.error.any())
 
+    @property
+    def is_sharp(self) -> bool:
+        """Whether our own error is below the rounding of the data, and so hides nothing."""
+        largest = max(abs(self.value.high).max(), abs(self.changes).max())
+        return bool(self.value.error.max() <= EPS * largest)
+
     def is_within(self, roundings: float) -> bool:
         """Whether that many rounding errors in the data can account for every entry."""
         return bool((abs(self.value.high) <= roundings * EPS * self.sizes).all())
