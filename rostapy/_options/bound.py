@@ -20,7 +20,7 @@ BOUND = Table(
         common.DISCRETE_TIME,
         replace(common.WARM_START, doc="A complex point that is added to the method's own starts."),
         common.INVERTIBLE_MASS,
-        common.WEIGHT,
+        common.MATRIX_WEIGHT,
         common.TWO_NORM,
         ORDER,
         replace(

@@ -49,6 +49,12 @@ WEIGHT = Option(
     "A Hermitian W, or its diagonal as a vector: states are measured by ``sqrt(x^H W x)``. It must "
     "be positive for every state other than 0 that the equations allow.",
 )
+MATRIX_WEIGHT = Option(
+    "weight",
+    None,
+    checks.matrix,
+    "A Hermitian positive definite W: states are measured by ``sqrt(x^H W x)``.",
+)
 NORM = Option(
     "norm",
     2,

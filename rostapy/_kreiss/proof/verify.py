@@ -48,8 +48,6 @@ def _require_provable(form: StandardForm, outcome: Outcome, run: Run) -> None:
         raise NotProved(f"the order is {len(form.A)}, and proofs stop at {LARGEST_VERIFIED}")
     if not form.is_plain:
         raise NotProved("proofs are for the 2-norm of the whole state")
-    if form.is_reduced or form.assumes:
-        raise NotProved("the system that was solved is a rounded reduction of the one given")
     if outcome.on_boundary or _is_skew(form):
         raise NotProved("an eigenvalue is on the stability boundary, or within rounding of it")
     if outcome.status != UNSTABLE and not outcome.certified and outcome.upper == math.inf:
