@@ -27,7 +27,7 @@ PRECISE_SHARE = 0.05
 
 
 class PreciseSearch(CellSearch):
-    """Cells on a budget. It ends only searches along a curve of maximizers."""
+    """Cells on a budget. That ends a search along a curve of maximizers, or with too few bits."""
 
     def close(self, enough: float = 0.0) -> None:
         budget = PRECISE_BUDGET + SMALL_PRECISE_BUDGET / (len(self.problem.A) ** 3 + 1000)
@@ -35,6 +35,11 @@ class PreciseSearch(CellSearch):
             self.close_within(PRECISE_SHARE * budget)
         if not self.is_within(enough):
             self.close_within(budget)
+        if not (self.is_lost or self.is_within(max(enough, self.working_tol))):
+            self.run.stopped = (
+                "the cells did not close in the work allowed to more bits, as happens along a "
+                "curve of maximizers or with too few bits"
+            )
 
 
 def begin_precise(
@@ -56,7 +61,7 @@ def begin_precise(
     if problem.measure:
         resolvent = PrecisePortResolvent(inverter, problem.measure)
     problem = replace(problem, resolvent=resolvent, boundary=boundary, precise_places=places)
-    search = (CellSearch if bits else PreciseSearch)(problem, run, tol)
+    search = PreciseSearch(problem, run, tol)
     start_search(search, scan(problem), 1, None if earlier else warm_start)
     if earlier and earlier.best:
         start = problem.sample(earlier.best.t, earlier.best.y, SEARCH_ACCURACY)

@@ -134,8 +134,8 @@ class PreciseResolvent(BatchResolvent):
         return PreciseBatcher(self.inverter, self._rough)
 
     def estimates(self, points: Array) -> Array:
-        sizes = [norm(self.inverter.inverse(z, 10).matrix) for z in points.tolist()]
-        return np.asarray(np.nan_to_num(1 / np.array(sizes)))
+        found = (self.inverter.inverse(z, WORD).matrix for z in points.tolist())
+        return np.array([1 / np.linalg.norm(R, 2) if norm(R) < math.inf else 0.0 for R in found])
 
     def singular(self, z: complex, accuracy: float, guess: Array | None = None) -> Singular:
         found = self.inverter.inverse(z, WORD)
@@ -186,6 +186,9 @@ class PreciseBatcher:
         for k in range(len(t)) if self.inverter.fixed else np.flatnonzero(~is_enough).tolist():
             found = self.inverter.inverse((t[k], y[k]), WORD, bits)
             R[k], errors[k], bits = found.matrix, found.noise * norm(found.matrix), found.bits
+            # A cell on the boundary needs the powers of R, which lose more bits than R does.
+            if self.inverter.fixed and margins[k] >= 1:
+                errors[k] *= max(t[k] * norm(R[k]), 1.0) ** 3 * 2.0**-found.correct / found.noise + 1
         return PreciseBatch(R, errors, self.inverter, np.array([t, y]).T)
 
 

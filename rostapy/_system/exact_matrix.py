@@ -22,15 +22,24 @@ def exact_matrix(form: StandardForm, chain: Chain | None) -> Any:
     """`form.A` without its rounding. With a chain, it is that chain's and not the stored one's."""
     assert not form.is_reduced  # its matrix is rounded, and the data that gave it are gone
     A, E = form.system.A, form.system.E
-    M = _exact_chain(chain, form.geometry.is_discrete) if chain else narrow_balls(A)
+    M = _exact_chain(chain, form) if chain else narrow_balls(A)
     M = M if chain or E is None else _inverse(narrow_balls(E)) * M
     return (_weighted(M, form) - narrow_balls(np.eye(len(A))) * (form.shift or 0)) / form.unit
 
 
-def _exact_chain(chain: Chain, discrete_time: bool) -> Any:
+def _exact_chain(chain: Chain, form: StandardForm) -> Any:
     """Each row that does not leak gets its exact sum: by scaling, or from its diagonal entry."""
     M = narrow_balls(chain.rates + np.diag(chain.stays))
-    states = range(M.nrows())
+    states, discrete_time = range(M.nrows()), form.geometry.is_discrete
+    # A leak is a small difference, which dividing by E has spoilt. Those rows are formed anew.
+    stored = narrow_balls(form.system.A)
+    if form.system.E is not None:
+        inverse = _inverse(narrow_balls(form.system.E))
+        stored = inverse * stored if chain.units is None else stored * inverse
+    stored = stored.transpose() if chain.is_transposed else stored
+    for i in np.flatnonzero(chain.leaks).tolist():
+        for j in states:
+            M[i, j] = stored[i, j]
     for i in np.flatnonzero(chain.leaks == 0).tolist():
         total = sum(M[i, j] for j in states if discrete_time or j != i)
         if discrete_time:

@@ -45,7 +45,7 @@ def first_look(form: StandardForm) -> Excursion:
         stretch = math.sqrt(max(top_eigenpair((A / scale).conj().T @ (A / scale))[0], 0)) * scale
         return _bounded(form, stretch - 1, None)
     H = (A + A.conj().T) / 2
-    if form.uncertainty is None and not H.any():
+    if form.uncertainty is None and np.array_equal(A, -A.conj().T):
         return Excursion(0.0)
     omega, v = top_eigenpair(H)
     if omega <= _rounding(form):

@@ -118,9 +118,7 @@ def test_a_screened_value_is_on_the_right_side_of_the_level(back_end, factor):
         assert (resolvent.screen(np.array([z]), level)[0] < level) == (factor > 1)
 
 
-def test_estimates_are_never_too_small(back_end, name, request):
-    if name == "precise":
-        request.applymarker(pytest.mark.xfail(reason="they use the Frobenius norm", strict=True))
+def test_estimates_are_never_too_small(back_end):
     resolvent, sigma = back_end
     ratios = resolvent.estimates(POINTS) / np.array([sigma(z) for z in POINTS])
     assert (ratios > 1 - 1e-10).all() and (ratios < 20).all()
