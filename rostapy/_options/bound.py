@@ -19,7 +19,11 @@ BOUND = Table(
     (
         common.DISCRETE_TIME,
         replace(common.WARM_START, doc="A complex point that is added to the method's own starts."),
-        common.INVERTIBLE_MASS,
+        replace(
+            common.MASS,
+            doc=f"{common.MASS.doc} Those must then be rows of zeros in E, and the system of index "
+            "1 or a saddle point.",
+        ),
         common.MATRIX_WEIGHT,
         common.TWO_NORM,
         ORDER,
@@ -53,8 +57,9 @@ BOUND = Table(
         "``eta`` are NaN.",
         "risk": "Always 0: the lower bound involves no chance.",
         "verified": "Always False.",
-        "forcing": "Always empty.",
-        "response": "Always empty.",
+        "forcing": "The state of norm 1 that the resolvent at z magnifies most. If K is infinite, "
+        "the one that excites the unstable mode most. Empty if the search could not begin.",
+        "response": "The state that the resolvent makes of ``forcing``, scaled to norm 1.",
         "factorizations": "LU factorizations of ``z*E - A``, or calls of the shifted solver.",
         "solves": "Linear systems solved with them.",
     },

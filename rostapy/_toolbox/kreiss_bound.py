@@ -5,28 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, Literal, overload
 
-import numpy as np
-
-from .._errors import InputError, InputTypeError, public
+from .._errors import public
 from .._kreiss.local_bound.search import kreiss_bound
 from .._options import BOUND
 from .._options.companion import companion_of
-from .._resolvent.sparse.solves import ShiftedSolves
 from .._search.run import CONVERGED, UNSTABLE
 from .._struct import Struct
-from .._system.geometry import geometry_of
-from .._system.system import System
 from .arguments import (
     checked_nargout,
-    checked_shape,
-    dense_matrix,
     first_outputs,
-    is_sparse,
-    require_shape,
 )
-from .foreign import has_full, is_other_system
 from .models import unpack
 from .monitor import monitored, report
+from .sparse_system import checked_operator
 from .system import require_unstable_start
 
 
@@ -113,59 +104,10 @@ def solve(
     """K, z and info for a matrix or a shifted solver, not yet checked, and resolved options."""
     require_unstable_start(settings)
     with monitored(settings, catches_interrupt=catches_interrupt) as run:
-        operator = _checked_operator(A, settings)
+        operator = checked_operator(A, settings)
         outcome = kreiss_bound(operator, settings.warm_start, run)
     # `report` warns of an uncertified result. A local optimum is all that was asked for here.
     as_asked = replace(outcome, certified=outcome.status in (CONVERGED, UNSTABLE))
     work = {"factorizations": operator.factorizations, "solves": operator.solves}
     info = report(BOUND, settings, run, as_asked, certified=False, method="local", **work)
     return float(outcome.value), complex(outcome.z), info
-
-
-def _checked_operator(A: Any, settings: Struct) -> ShiftedSolves:
-    if hasattr(A, "matvec"):
-        raise InputTypeError(
-            "notNumeric",
-            "A is a linear operator, but products with A are not enough: pass a sparse matrix, or "
-            "a function A(z) that returns (solve, solve_adjoint) for z*E - A",
-        )
-    is_solver = callable(A) and not (has_full(A) or is_other_system(A))
-    given = {"A": None if is_solver else _sparse_matrix(A, "A")}
-    for name in ("E", "weight"):
-        given[name] = None if settings[name] is None else _sparse_matrix(settings[name], name)
-    n = _common_order(given, settings.order)
-    matrix, E, W = given.values()
-    geometry = geometry_of(settings.discrete_time)
-    return ShiftedSolves(System(A if matrix is None else matrix, geometry, E, W), n)
-
-
-def _common_order(given: dict[str, Any], order: int | None) -> int:
-    present = {name: matrix for name, matrix in given.items() if matrix is not None}
-    if order is None and not present:
-        raise InputError("missingOrder", "A is a shifted solver: give its order, as in order=1000")
-    reason = "for the option order" if order else f"like {next(iter(present))}"
-    n = order or next(iter(present.values())).shape[0]
-    for name, matrix in present.items():
-        require_shape(matrix, name, (n, n), reason)
-    return int(n)
-
-
-def _sparse_matrix(value: Any, name: str) -> Any:
-    """A finite square CSC copy in double precision, with no zeros stored."""
-    import scipy.sparse
-
-    if not is_sparse(value):
-        return scipy.sparse.csc_array(dense_matrix(value, name, np.inf, square=True))
-    shape = checked_shape(value.shape, name, square=True)
-    entries = value.reshape(shape).tocoo(copy=True)
-    with np.errstate(over="ignore"):  # in double first: duplicate entries are summed
-        data = entries.data.astype(complex if entries.dtype.kind == "c" else float)
-    # SuperLU takes 32-bit indices, which older versions of SciPy do not convert for it.
-    places = entries.row.astype(np.int32), entries.col.astype(np.int32)
-    matrix = scipy.sparse.csc_array((data, places), shape=shape)
-    if len(bad := np.flatnonzero(~np.isfinite(matrix.data))):
-        place = [int(matrix.indices[bad[0]]), int(matrix.indptr.searchsorted(bad[0], "right")) - 1]
-        kind = "NaN" if np.isnan(matrix.data[bad[0]]) else "Inf"
-        raise InputError("notFinite", f"{name} holds {kind} at index {place}, and must be finite")
-    matrix.eliminate_zeros()
-    return matrix

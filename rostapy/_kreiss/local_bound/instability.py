@@ -41,7 +41,9 @@ class Unstable(Exception):
 
 def check_exposed(pencil: SparsePencil, geometry: Geometry) -> None:
     """Raise `Unstable` for an eigenvalue that can be read off the diagonal."""
-    values = pencil.exposed_eigenvalues()
+    with np.errstate(all="ignore"):  # an algebraic equation has an infinite one
+        values = pencil.exposed_eigenvalues()
+    values = values[np.isfinite(values)]
     excess = geometry.coordinates(values)[0] - ULPS * EPS * abs(values)
     if (excess > 0).any():
         raise Unstable(complex(values[excess.argmax()]))

@@ -70,7 +70,7 @@ class Projection:
             return
         known = self._basis[: self.count]
         for _ in range(2):
-            vector = vector - adjoint_times(known.T, vector) @ known
+            vector = self.operator.project(vector - adjoint_times(known.T, vector) @ known)
             if (size := norm(vector)) > ONE_PASS:
                 break
         if size > DEPENDENT:

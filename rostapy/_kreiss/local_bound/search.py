@@ -12,12 +12,12 @@ Whenever a point seems close to a pole in the unstable region, that pole is chas
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._linalg.lanczos import Triplet
-from ..._linalg.types import EPS, TINY
+from ..._linalg.types import EPS, TINY, Array
 from ..._resolvent.protocol import Singular
 from ..._resolvent.sparse.accuracy import CheckedSolves
 from ..._resolvent.sparse.pencil import SparsePencil
@@ -35,6 +35,7 @@ from ..._search.run import (
     Outcome,
     Run,
 )
+from .directions import Directions, at_eigenvalue, at_infinity, for_user
 from .instability import Unstable, chase, check_exposed
 from .objective import WatchedObjective, pole
 from .projection import Projection, suggestions
@@ -81,10 +82,35 @@ class Witness:
 
     value: float = 1.0
     z: complex = complex(math.inf)
+    vectors: tuple[Array, Array] | None = None  # u, and the direction of R u
 
 
 def kreiss_bound(operator: ShiftedSolves, warm_start: complex | None, run: Run) -> Outcome:
     """The best lower bound that the search finds within the run's budget."""
+    with np.errstate(all="ignore"):  # overflow is expected near a pole, and is tested for
+        outcome, search = _searched(operator, warm_start, run)
+        return replace(outcome, directions=_directions(operator, outcome, search))
+
+
+def _directions(
+    operator: ShiftedSolves, outcome: Outcome, search: _Search | None
+) -> Directions | None:
+    z, is_real = outcome.z, bool(search and search.problem.real)
+    if outcome.status == UNSTABLE:
+        return at_eigenvalue(operator, z, real=is_real and not z.imag)
+    if search is None:
+        return None
+    if search.best.vectors is None:
+        return at_infinity(operator)
+    u, v = search.best.vectors
+    if search.best.z.imag * z.imag < 0:  # F is real too
+        u, v = u.conj(), v.conj()
+    return for_user(operator, u, v, real=is_real and not z.imag)
+
+
+def _searched(
+    operator: ShiftedSolves, warm_start: complex | None, run: Run
+) -> tuple[Outcome, _Search | None]:
     search: _Search | None = None
 
     def solve() -> None:
@@ -97,13 +123,12 @@ def kreiss_bound(operator: ShiftedSolves, warm_start: complex | None, run: Run) 
             search.solve()
 
     try:
-        with np.errstate(all="ignore"):  # overflow is expected near a pole, and is tested for
-            run.attempt(solve)
+        run.attempt(solve)
     except Unstable as found:
         z = search.folded(found.eigenvalue) if search else found.eigenvalue
         distance = operator.geometry.locate(z)[0]
         message = f"unstable: the eigenvalue {z:.6g} is {distance:.3g} outside"
-        return Outcome(math.inf, z, math.inf, math.inf, UNSTABLE, message, certified=False)
+        return Outcome(math.inf, z, math.inf, math.inf, UNSTABLE, message, certified=False), search
     best, status = Witness(), ROUNDING
     reason = "E and weight are too ill-conditioned for solves in double precision"
     if search:
@@ -112,7 +137,7 @@ def kreiss_bound(operator: ShiftedSolves, warm_start: complex | None, run: Run) 
         status, reason = OUT_OF_BUDGET, run.stopped
     message = f"{reason}: {best.value:.12g} is a lower bound on K"
     z = search.folded(best.z) if search and best.value > 1 else best.z
-    return Outcome(best.value, z, best.value, math.inf, status, message, certified=False)
+    return Outcome(best.value, z, best.value, math.inf, status, message, certified=False), search
 
 
 class _Search:
@@ -149,7 +174,7 @@ class _Search:
     def after_point(self, z: complex, found: Triplet | Singular, reached: float) -> None:
         t, target = self.resolvent.distance(z), pole(z, found)
         if self.best.value < t * reached < math.inf:
-            self.best = Witness(t * reached, z)
+            self.best = Witness(t * reached, z, (found.u, found.v))
         if not found.sigma and t > NEAR_BOUNDARY * self.problem.size:
             self.failure = z
         nearness = abs(z - target) / (self.geometry.locate(z)[0] or EPS)

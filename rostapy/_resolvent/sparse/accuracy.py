@@ -10,9 +10,9 @@ import numpy as np
 from ..._errors import InputError
 from ..._linalg.basics import norm
 from ..._linalg.types import EPS, Array
-from .factors import euclidean_norm
 from .pencil import SparsePencil
 from .solves import Scale, ShiftedSolves
+from .weight import euclidean_norm
 
 # Each step of iterative refinement gains as many digits as the first solve had.
 MOST_REFINEMENTS = 8
@@ -92,8 +92,12 @@ class CheckedSolves:
             change, more = pencil.residual(self.operator.z, correction, np.zeros_like(x))
             residual, rounding = residual + change, rounding + more
         length = self.operator.weight.norm if self.operator.weight else euclidean_norm
+        doubt = 0.0
+        if self.operator.equations:  # x is the response to the consistent state behind `start`
+            start, slip = self.operator.equations.completed(start)
+            doubt = norm(self.operator.image(slip)) / CONTRACTION
         (top, top_error), (bottom, bottom_error) = length(x + total), length(start)
-        error = (steps[-1] + noise) * (size / top) + top_error + bottom_error
+        error = (steps[-1] + noise) * (size / top) + top_error + bottom_error + doubt / bottom
         return Gain(top / bottom, error, steps[1])
 
     def _gain_by_adjoint(self, u: Array) -> Gain:
