@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import lapack
@@ -29,6 +30,11 @@ def at_mode(form: StandardForm, X: Array, Y: Array) -> Directions:
     X, Y = (form.ports.C @ X, Y @ form.ports.B) if form.ports else (X, Y)
     if form.system.norm != 2:
         return vectors(X @ Y, form.system.norm)[:2]
+    return of_product(X, Y)
+
+
+def of_product(X: Array, Y: Array) -> Directions:
+    """In the 2-norm, without forming X Y."""
     (left, L), (right, R) = np.linalg.qr(X), np.linalg.qr(Y.conj().T)
     forcing, response, _ = vectors(L @ R.conj().T, 2)
     return right @ forcing, left @ response
@@ -63,13 +69,23 @@ def for_user(form: StandardForm, found: Directions, members: Array, z: complex) 
         whole = np.zeros((len(form.A), 2), complex)
         whole[members] = np.column_stack(found)
         found = whole[:, 0], whole[:, 1]
-    norm = form.system.norm
-    if form.real and (z.imag == 0 or not math.isfinite(z.real)):
+    states = None if form.ports else form.users_states
+    return presented(found, z, form.system.norm, states, is_real=form.real)
+
+
+def presented(
+    found: Directions,
+    z: complex,
+    norm: float,
+    states: Callable[[Array], Array] | None,
+    *,
+    is_real: bool,
+) -> Directions:
+    """Real where the data and z are, and taken by `states` to the user's coordinates."""
+    if is_real and (z.imag == 0 or not math.isfinite(z.real)):
         a, b = (x.real / (np.linalg.norm(x.real, norm) or 1.0) for x in _turned(found))
         found = a, b
-    if not form.ports:
-        found = form.users_states(found[0]), form.users_states(found[1])
-    return _turned(found)
+    return _turned((states(found[0]), states(found[1])) if states else found)
 
 
 def _turned(found: Directions) -> Directions:

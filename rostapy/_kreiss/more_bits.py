@@ -29,6 +29,8 @@ PRECISE_SHARE = 0.05
 class PreciseSearch(CellSearch):
     """Cells on a budget. That ends a search along a curve of maximizers, or with too few bits."""
 
+    problem: KreissProblem
+
     def close(self, enough: float = 0.0) -> None:
         budget = PRECISE_BUDGET + SMALL_PRECISE_BUDGET / (len(self.problem.A) ** 3 + 1000)
         if enough > self.tol:

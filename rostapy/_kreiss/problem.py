@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from .._linalg.basics import norm
 from .._linalg.types import EPS, TINY, Array, Counts
 from .._resolvent.dense import dense_resolvent
 from .._resolvent.measure import Measure
@@ -18,6 +20,7 @@ from .._search.problem import Minimization
 from .._system.stability import Mode
 from .._system.standard_form import StandardForm
 from .bracket import chords
+from .cells.far import Expansion
 
 # A step in log t is cut to this, so that a wild model cannot overflow.
 LONGEST_STEP = 5.0
@@ -101,8 +104,55 @@ class KreissObjective(Objective):
         return 1 / value if value > 0 else math.inf
 
 
+class CoveredProblem(KreissObjective, ABC):
+    """What the cell method asks of a problem."""
+
+    resolvent: BatchResolvent
+    boundary: BoundaryLimit | None
+
+    @property
+    def least_t(self) -> float:
+        return self.boundary.least_t if self.boundary else 0.0
+
+    @property
+    @abstractmethod
+    def at_infinity(self) -> tuple[float, float]:
+        """The limit of f there, and its relative error."""
+
+    @property
+    @abstractmethod
+    def gain(self) -> float | None:
+        """A bound on f over t times the 2-norm of R; None if they are the same."""
+
+    @property
+    @abstractmethod
+    def has_ports(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def pole_places(self) -> Array:
+        """t and y of eigenvalues, by rows. They guide searches, and prove nothing."""
+
+    @property
+    @abstractmethod
+    def poles(self) -> Array:
+        """The same as points."""
+
+    @abstractmethod
+    def region(self, goal: float) -> tuple[float, float]:
+        """The greatest t and |y| that need be searched for a maximizer above the goal."""
+
+    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
+        found = super().singular(z, accuracy, guess)
+        if found.sigma == 0 or self.boundary is None:
+            return found
+        # An eigenvalue that rounding has moved changes the points beside it.
+        moved = self.boundary.error / max(self.geometry.locate(z)[0], 1e-300)
+        return replace(found, noise=found.noise + moved)
+
+
 @dataclass(frozen=True, eq=False)
-class KreissProblem(KreissObjective, Minimization):
+class KreissProblem(CoveredProblem, Minimization):
     """That of a dense system, with what is known of it."""
 
     resolvent: BatchResolvent
@@ -123,7 +173,6 @@ class KreissProblem(KreissObjective, Minimization):
 
     @cached_property
     def at_infinity(self) -> tuple[float, float]:
-        """The limit of f there, and its relative error."""
         if not (self.measure and self.form.ports):
             return 1.0, 0.0
         one = np.eye(len(self.A))
@@ -142,12 +191,27 @@ class KreissProblem(KreissObjective, Minimization):
         return negative == allowed and not any((M < 0).any() for M in form.ports or ())
 
     @property
-    def least_t(self) -> float:
-        return self.boundary.least_t if self.boundary else 0.0
+    def gain(self) -> float | None:
+        return self.measure.gain if self.measure else None
+
+    @property
+    def has_ports(self) -> bool:
+        return self.form.ports is not None
+
+    def region(self, goal: float) -> tuple[float, float]:
+        """A maximizer is at v^H A v for its own vector v, moved outward by t / K^2."""
+        if self.measure:
+            farthest = side = Expansion.of(self.form, self.measure).radius(self.geometry, goal)
+        else:
+            farthest = self.omega / (1 - goal**-2) * (1 + 1e-6)
+            sizes = abs(self.A - self.A.conj().T) / 2
+            if self.form.uncertainty is not None:
+                sizes += self.form.uncertainty + self.form.uncertainty.T
+            side = min(norm(sizes), sizes.sum(axis=0).max()) * (1 + 1e-6) + EPS * self.omega
+        return farthest, 0.0 if self.is_positive else math.pi if self.geometry.is_discrete else side
 
     @cached_property
     def pole_places(self) -> Array:
-        """t and y of the eigenvalues, by rows. They guide searches, and prove nothing."""
         if self.precise_places is not None:
             return self.precise_places
         modes = self.boundary.modes if self.boundary else ()
@@ -166,14 +230,6 @@ class KreissProblem(KreissObjective, Minimization):
         U, s, V_adjoint = np.linalg.svd(self.A)
         lift = np.maximum(REGULARIZATION * self.distance_to_instability - s, 0)
         return np.asarray(self.A + (U * lift) @ V_adjoint)
-
-    def singular(self, z: complex, accuracy: float, guess: Array | None) -> Singular:
-        found = super().singular(z, accuracy, guess)
-        if found.sigma == 0 or self.boundary is None:
-            return found
-        # An eigenvalue that rounding has moved changes the points beside it.
-        moved = self.boundary.error / max(self.geometry.locate(z)[0], 1e-300)
-        return replace(found, noise=found.noise + moved)
 
     def chord(self, a: float, floor_a: float, b: float, floor_b: float) -> float:
         if a == -math.inf:

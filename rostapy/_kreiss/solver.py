@@ -20,7 +20,7 @@ from .._search.newton import SEARCH_ACCURACY
 from .._search.objective import Sample
 from .._search.run import CONVERGED, Outcome, Run
 from .._search.search import Search
-from .._search.unbounded import UNDECIDED, infinite_outcome
+from .._search.unbounded import UNDECIDED, hidden_outcome, infinite_outcome
 from .._system.numerical_range import Excursion, closer_look
 from .._system.stability import Kind, Stability, assume_no_growth
 from .._system.standard_form import StandardForm
@@ -297,11 +297,7 @@ def _infinite(known: Survey) -> Outcome:
     outcome = infinite_outcome(known)
     if not known.form.ports or is_unbounded_pole(known.form, known.stability.eigenvalue):
         return outcome
-    message = (
-        f"not certified: the eigenvalue {outcome.z:.6g} makes A unstable, but B and C may hide it; "
-        "for the norm of the transfer function alone, pass a minimal realization"
-    )
-    return replace(outcome, lower=0.0, message=message, certified=False)
+    return hidden_outcome(outcome)
 
 
 def _plainly_above_one(problem: KreissProblem, coarse: Scan) -> bool:

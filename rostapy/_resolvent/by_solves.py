@@ -130,7 +130,13 @@ def deflated_norm(columns: Columns, u: Array, seed: int, accuracy: float) -> flo
     return float(lanczos_bounds(rest, seed, None, accuracy).high[0])
 
 
-def lanczos_bounds(columns: Columns, seed: int, limits: Array | None, accuracy: float) -> Bounds:
+def lanczos_bounds(
+    columns: Columns,
+    seed: int,
+    limits: Array | None,
+    accuracy: float,
+    most_steps: int = MOST_LANCZOS_STEPS,
+) -> Bounds:
     """`Batch.norms` for the operators of these columns."""
     n, m = columns.shape
     enough = math.log(n / RISK) / 2
@@ -143,7 +149,7 @@ def lanczos_bounds(columns: Columns, seed: int, limits: Array | None, accuracy: 
     active, before, beta = np.arange(m), Q, np.zeros(m)
     alphas, betas = np.empty((0, m)), np.empty((0, m))
     pivot, logarithm = np.ones(m), np.zeros(m)  # of the Lanczos polynomial at the limit
-    for step in range(1, MOST_LANCZOS_STEPS + 1):
+    for step in range(1, most_steps + 1):
         shrink = 1 / scales[active]
         V *= shrink
         alpha, W = column_norms(V) ** 2, columns.adjoint(V)
@@ -162,7 +168,7 @@ def lanczos_bounds(columns: Columns, seed: int, limits: Array | None, accuracy: 
             is_done = np.where(pivot > 0, logarithm >= enough, step >= FEWEST_LANCZOS_STEPS)
         else:
             is_done = np.full(len(active), step < 12 or step % 4 == 0)
-        is_done = (is_done | (step == MOST_LANCZOS_STEPS)) & ~is_broken
+        is_done = (is_done | (step == most_steps)) & ~is_broken
         if is_done.any():
             ended = active[is_done]
             lower, upper = _top_eigenvalue(alphas[:, is_done], betas[:, is_done], enough)

@@ -188,7 +188,9 @@ class PreciseBatcher:
             R[k], errors[k], bits = found.matrix, found.noise * norm(found.matrix), found.bits
             # A cell on the boundary needs the powers of R, which lose more bits than R does.
             if self.inverter.fixed and margins[k] >= 1:
-                errors[k] *= max(t[k] * norm(R[k]), 1.0) ** 3 * 2.0**-found.correct / found.noise + 1
+                errors[k] *= (
+                    max(t[k] * norm(R[k]), 1.0) ** 3 * 2.0**-found.correct / found.noise + 1
+                )
         return PreciseBatch(R, errors, self.inverter, np.array([t, y]).T)
 
 

@@ -73,8 +73,12 @@ class Run:
     stopped: str = ""  # why the budget ended the search, if it did
     _began: float = field(default_factory=time.monotonic)
 
+    @property
+    def time_left(self) -> float:
+        return self.max_time - (time.monotonic() - self._began)
+
     def check_time(self) -> None:
-        if time.monotonic() - self._began > self.max_time:
+        if self.time_left < 0:
             raise Stopped(f"max_time = {self.max_time:g} s was reached")
 
     def check(self) -> None:

@@ -7,8 +7,7 @@ from abc import ABC, abstractmethod
 
 from .._linalg.lanczos_bound import RISK
 from .newton import SEARCH_ACCURACY, minimize
-from .objective import Sample
-from .problem import Minimization
+from .objective import Objective, Sample
 from .run import Run
 
 # No bound is sought that is closer than this many times the rounding in the best value.
@@ -20,7 +19,7 @@ LEAST_TOL = 1e-14
 class Search(ABC):
     """The global minimization of one problem to the relative tolerance `tol`."""
 
-    def __init__(self, problem: Minimization, run: Run, tol: float) -> None:
+    def __init__(self, problem: Objective, run: Run, tol: float) -> None:
         self.problem = problem
         self.run = run
         self.tol = tol

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from .._system.stability import Kind
 from .._system.survey import Survey
@@ -29,3 +30,12 @@ def infinite_outcome(known: Survey) -> Outcome:
     message += stability.caution and f", but {stability.caution}"
     warns = bool(stability.caution)
     return Outcome(math.inf, z, math.inf, math.inf, UNSTABLE, message, True, warns=warns)
+
+
+def hidden_outcome(outcome: Outcome) -> Outcome:
+    """An infinite outcome for A, whose eigenvalue may be no pole of the transfer function."""
+    message = (
+        f"not certified: the eigenvalue {outcome.z:.6g} makes A unstable, but B and C may hide it; "
+        "for the norm of the transfer function alone, pass a minimal realization"
+    )
+    return replace(outcome, lower=0.0, message=message, certified=False)

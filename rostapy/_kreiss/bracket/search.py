@@ -31,6 +31,8 @@ class PlanTooLong(Exception):
 class Bracket(Search):
     """`hints` are points (t, y) near which a line may have its minimum."""
 
+    problem: Minimization
+
     def __init__(
         self, problem: Minimization, run: Run, tol: float, hints: list[tuple[float, float]]
     ) -> None:

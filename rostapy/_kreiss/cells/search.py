@@ -25,9 +25,8 @@ from ..._search.newton import SEARCH_ACCURACY
 from ..._search.objective import Sample
 from ..._search.run import Event, Run
 from ..._search.search import Search
-from ..problem import KreissProblem
+from ..problem import CoveredProblem
 from .cover import Cells
-from .far import far_radius
 from .jobs import examine, radial
 from .near_peak import NearPeak
 from .poles import Poles, Radial, Ring
@@ -47,9 +46,9 @@ AFTER_LOSS = 1.01
 
 
 class CellSearch(Search):
-    problem: KreissProblem
+    problem: CoveredProblem
 
-    def __init__(self, problem: KreissProblem, run: Run, tol: float) -> None:
+    def __init__(self, problem: CoveredProblem, run: Run, tol: float) -> None:
         super().__init__(problem, run, tol)
         self._open: Cells | None = None
         far, noise = problem.at_infinity
@@ -61,9 +60,9 @@ class CellSearch(Search):
         self._seeds = itertools.count()
         self._chances = 1  # of a randomized bound to fail where the maximizer is
         self._work = 0.0
-        self._seen = far * (
-            1 + noise
-        )  # the highest value at a sample point, which may be no double
+        # The highest value at a sample point, which may be no double.
+        self._seen = far * (1 + noise)
+        self.points = 0  # at which the resolvent was evaluated
         self.is_lost = False  # whether rounding has kept some cell from being excluded
 
     def floor(self) -> float:
@@ -91,7 +90,7 @@ class CellSearch(Search):
         if not self.is_within(enough):
             self.close_within(math.inf)
 
-    def close_within(self, budget: float) -> None:
+    def close_within(self, budget: float, *, despite_loss: bool = False) -> None:
         """With a finite budget of evaluations, it also gives up once rounding has spoilt a cell."""
         limit, best = self.problem.boundary, self.best
         if limit and best and 1 <= best.ceiling * limit.limit * (1 + limit.noise) < math.inf:
@@ -107,7 +106,8 @@ class CellSearch(Search):
             while len(self._open):
                 self.run.check()
                 self._open = self._prepared(replace(self._open, goal=self.goal))
-                if self._work + len(self._open) > budget or (self.is_lost and budget < math.inf):
+                is_spoilt = self.is_lost and budget < math.inf and not despite_loss
+                if self._work + len(self._open) > budget or is_spoilt:
                     return
                 if len(self._open) > MOST_OPEN:
                     self.run.stopped = "the objective is too flat for the cells to close"
@@ -116,24 +116,12 @@ class CellSearch(Search):
                     self._round(self._open)
 
     def _region(self) -> Cells:
-        """A maximizer is at v^H A v for its own vector v, moved outward by t / K^2."""
         problem, goal = self.problem, self.goal
-        if problem.measure:
-            farthest = far_radius(problem.form, problem.measure, goal)
-        else:
-            farthest = problem.omega / (1 - goal**-2) * (1 + 1e-6)
-        side = math.pi if problem.geometry.is_discrete else farthest
-        if problem.is_positive:
-            side = 0.0
-        elif not (problem.geometry.is_discrete or problem.measure):
-            sizes = abs(problem.A - problem.A.conj().T) / 2
-            if problem.form.uncertainty is not None:
-                sizes += problem.form.uncertainty + problem.form.uncertainty.T
-            side = min(norm(sizes), sizes.sum(axis=0).max()) * (1 + 1e-6) + EPS * problem.omega
+        farthest, side = problem.region(goal)
         self._settled = goal if farthest < math.inf else math.inf
         self.is_lost |= farthest == math.inf
         table = np.array([[0.0, farthest, 0.0 if problem.real else -side, side, math.inf]]).T
-        return Cells(table[:, table[1] < math.inf], problem.geometry, goal, not problem.measure)
+        return Cells(table[:, table[1] < math.inf], problem.geometry, goal, problem.gain is None)
 
     def _map(self, function: Any, count: int, *columns: Any) -> list[Array]:
         """Run `function` on slices of the columns. The slices do not depend on the workers."""
@@ -148,15 +136,16 @@ class CellSearch(Search):
             for result in done:
                 results.append(result)
                 self.run.check_time()
-        self._work += count
+        self._work, self.points = self._work + count, self.points + count
         self._chances += 2
         problem.counts.singular_values += count
         return list(np.hstack(results))
 
     def _round(self, cells: Cells) -> None:
-        is_taylor = self._suits_taylor(cells)
-        low, bounds, noise = self._map(
-            examine, len(cells), cells, is_taylor, self._moved(cells.t), self._gains(len(cells))
+        gain = self.problem.gain
+        gains = None if gain is None else np.full(len(cells), gain)
+        low, bounds, noise = self._examined(
+            cells, self._suits_taylor(cells), self._moved(cells.t), gains
         )
         self.run.iters += 1
         self._open = self._children(cells, bounds, noise)
@@ -167,6 +156,9 @@ class CellSearch(Search):
         outcome = f"{len(cells)} cells" + (upper < math.inf) * f", and K is at most {upper:.9g}"
         self.run.record(Event("round", outcome, z, float(low[top]), 1 / cells.goal))
         self._climb(t, y, float(low[top] / (1 + noise[top])))
+
+    def _examined(self, cells: Cells, *given: Any) -> Sequence[Array]:
+        return self._map(examine, len(cells), cells, *given)
 
     def _climb(self, t: float, y: float, value: float) -> None:
         """Polish from a point whose value is surely above the best one."""
@@ -184,9 +176,6 @@ class CellSearch(Search):
         self.is_lost |= bool(is_lost.any())
         self._settled = max(self._settled, cells.goal, cells[is_lost].highest)
         return cells[is_open & ~is_lost].halved().halved()
-
-    def _gains(self, count: int) -> Array | None:
-        return np.full(count, self.problem.measure.gain) if self.problem.measure else None
 
     def _moved(self, t: Array) -> Array:
         """The relative error from eigenvalues that are taken to be on the boundary."""
@@ -224,9 +213,8 @@ class CellSearch(Search):
             self.run.check_time()
             cells, is_sure_to_fail = self._by_model(self._outside_rings(cells))
             # norm(R) is at least the reciprocal of the distance to the spectrum.
-            is_coarse = (cells.limits <= 0 if self.problem.form.ports else cells.limits < 1) | (
-                cells.table[0] == 0
-            )
+            is_coarse = cells.limits <= 0 if self.problem.has_ports else cells.limits < 1
+            is_coarse |= cells.table[0] == 0
             if is_coarse.any():
                 coarse = cells[is_coarse]
                 distances = self._nearest(coarse)[1]
@@ -254,7 +242,7 @@ class CellSearch(Search):
         if model is None or self.best is None:
             return cells, fails
         steps = _steps(self.problem, self.best, cells)
-        near = np.flatnonzero(abs(steps) < model.reach)
+        near = np.flatnonzero((abs(steps) < model.reach) & self._may_close(cells))
         if not len(near):
             return cells, fails
         try:
@@ -276,9 +264,13 @@ class CellSearch(Search):
         self._settled = max(self._settled, cells.goal)
         return cells[is_open], fails[is_open]
 
+    def _may_close(self, cells: Cells) -> Array:
+        """Whether a bound on f at its sample point is all that a cell needs."""
+        return np.ones(len(cells), bool)
+
     def _near_peak(self) -> NearPeak | None:
         best, limit = self.best, self.problem.boundary
-        if best is None or not 0 < best.value <= AFTER_LOSS * self.target:
+        if best is None or self.problem.gain or not 0 < best.value <= AFTER_LOSS * self.target:
             return None
         if self._model is None or self._model[0] is not best:
             model, batcher = None, self.problem.resolvent.batcher
@@ -290,18 +282,13 @@ class CellSearch(Search):
 
     def _poles(self) -> Poles:
         self._settled = max(self._settled, self.goal)
-        return Poles(
-            self.problem.geometry,
-            self._radial,
-            self.goal,
-            self.problem.measure.gain if self.problem.measure else 1.0,
-        )
+        return Poles(self.problem.geometry, self._radial, self.goal, self.problem.gain or 1.0)
 
     def _radial(self, radii: Array, y: Array, projectors: Sequence[Projector] | None) -> Radial:
         steps = radii * np.array([self.problem.geometry.normal(each) for each in y])
         given = None if projectors is None else list(projectors)
         accuracy = np.full(len(y), self.working_tol / 50)
-        floors = self.goal / 4 / radii * bool(self.problem.measure)
+        floors = self.goal / 4 / radii * bool(self.problem.gain)
         low, size, departure, noise = self._map(
             radial, len(y), radii, y, steps, given, accuracy, floors
         )
@@ -310,7 +297,7 @@ class CellSearch(Search):
         top = int(np.argmax(np.nan_to_num(low / (1 + noise))))
         self._climb(float(radii[top]), float(y[top]), float(low[top] / (1 + noise[top])))
         slack = noise * size * (1 if projectors else 1 + 2 * size)
-        if self.problem.measure and projectors:  # their departures hold the rounding of R
+        if self.problem.gain and projectors:  # their departures hold the rounding of R
             slack = self._moved(radii) * np.array([norm(X) * norm(Y) for X, Y in projectors])
         return Radial(size * (1 + noise), departure + slack, noise)
 
@@ -334,7 +321,7 @@ class CellSearch(Search):
 
     def _flat_stretches(self, cells: Cells) -> list[Ring]:
         """Where many cells crowd along the normal through an eigenvalue near the boundary."""
-        if len(cells) < CROWD or self.problem.measure:
+        if len(cells) < CROWD or self.problem.gain:
             return []
         stride = len(cells) // CELLS_AT_ONCE + 1
         cells = cells[::stride]
@@ -349,7 +336,7 @@ class CellSearch(Search):
         return [Ring(y, t.min() / 2, 2 * t.max()) for y, t in crowded]
 
 
-def _steps(problem: KreissProblem, centre: Sample, cells: Cells) -> Array:
+def _steps(problem: CoveredProblem, centre: Sample, cells: Cells) -> Array:
     """From the centre, as it was rounded, to each sample point, with no cancellation."""
     t, turn = cells.t, cells.y - centre.y
     if not problem.geometry.is_discrete:

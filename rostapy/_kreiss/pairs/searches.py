@@ -12,6 +12,7 @@ import math
 
 from ..._levelsets.pairs import Pairs, fixed_pairs, variable_pairs
 from ..._search.objective import Sample
+from ..._search.problem import Minimization
 from ..._search.run import Event, Run
 from ..._search.search import Search
 from .tester import PairTester
@@ -29,6 +30,8 @@ GU_STEP = 0.58
 
 class PairSearch(Search):
     """`angle` is that of the pairs to the outward normal."""
+
+    problem: Minimization
 
     def __init__(self, tester: PairTester, run: Run, tol: float, angle: float = 0.0) -> None:
         super().__init__(tester.problem, run, tol)
