@@ -21,6 +21,7 @@ A = gallery.jordan()
 CALLS = {
     "kreissConstant": (A,),
     "kreissConstantBound": (A,),
+    "kreissSystemNorm": (A, [0, 1], [1, 0]),
     "kreissConstantSweep": ([A],),
     "distanceToUncontrollability": (A, [0, 1]),
     "levelSetTest": (A, 0.5, 0.1),

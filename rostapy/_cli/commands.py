@@ -9,13 +9,22 @@ from dataclasses import replace
 from typing import Any
 
 from .._errors import InputError
-from .._options import BOUND, KREISS, SPEC_VAL_SET, TABLES, TRANSIENT, UNCONTROLLABILITY
+from .._options import (
+    BOUND,
+    KREISS,
+    SPEC_VAL_SET,
+    SYSTEM_NORM,
+    TABLES,
+    TRANSIENT,
+    UNCONTROLLABILITY,
+)
 from .._plotting import draw_result
 from .._search.run import INTERRUPTED, OUT_OF_BUDGET
 from .._struct import Struct
 from .._toolbox import kreiss_bound, kreiss_constant, transient_growth, uncontrollability
 from .._toolbox.spec_val_set import specValSet
 from .._toolbox.system import checked_system
+from .._toolbox.system_norm import checked_ports
 from .inputs import Inputs
 from .output import Result, enclosure, number
 
@@ -31,25 +40,49 @@ def kreiss(inputs: Inputs) -> Result:
         K, z, info = kreiss_constant.solve(form, settings, catches_interrupt=True)
         draw = functools.partial(draw_result, form, K, z, info)
 
+    flow = "A^k" if settings.discrete_time else "expm(tA)"
+    return replace(_with_growth(K, z, info, A.shape[0], flow, settings), draw=draw)
+
+
+def system_norm(inputs: Inputs) -> Result:
+    settings = inputs.settings(SYSTEM_NORM)
+    A, B, C = _ports(inputs, settings)
+    form = checked_ports(A, B, C, settings)
+    K, z, info = kreiss_constant.solve(form, settings, SYSTEM_NORM, catches_interrupt=True)
+    flow = "the impulse response"
+    return _with_growth(K, z, info, len(form.A), flow, settings, has_ports=True)
+
+
+def _with_growth(
+    K: float,
+    z: complex,
+    info: Struct,
+    n: int,
+    flow: str,
+    settings: Struct,
+    *,
+    has_ports: bool = False,
+) -> Result:
+    """With what the Kreiss matrix theorem says of `flow`. It holds in each of the norms."""
     result = _bounded({"K": K, "z": z}, info)
-    n = A.shape[0]
-    flow = "the norm of A^k" if settings.discrete_time else "the norm of expm(tA)"
+    size = f"the {'' if settings.norm == 2 else f'{settings.norm:g}-'}norm of {flow}"
     if math.inf == K:
-        growth = f"{flow} grows without bound"
-    elif info.upper == 1:
+        growth = f"{size} {'may grow' if has_ports and not info.certified else 'grows'}"
+        growth += " without bound"
+    elif info.upper == 1 and not has_ports:
         growth = (
-            f"{flow} stays below e n K = {math.e * n:.6g}" if settings.discrete_time else "none"
+            f"{size} stays below e n K = {math.e * n:.6g}" if settings.discrete_time else "none"
         )
     elif info.upper == math.inf:
-        growth = f"{flow} reaches at least {info.lower:.6g}"
+        growth = f"{size} reaches at least {info.lower:.6g}"
     else:
         growth = (
-            f"{flow} peaks between K = {info.lower:.6g} and e n K = {math.e * n * info.upper:.6g}"
+            f"{size} peaks between K = {info.lower:.6g} and e n K = {math.e * n * info.upper:.6g}"
         )
     domain = "discrete" if settings.discrete_time else "continuous"
     rows = [*result.rows, ("transient growth", growth), ("system", f"order {n}, {domain} time")]
     summary = {**result.summary, "n": n, "discrete_time": settings.discrete_time}
-    return replace(result, rows=rows, summary=summary, draw=draw)
+    return replace(result, rows=rows, summary=summary)
 
 
 def distance(inputs: Inputs) -> Result:
@@ -115,6 +148,12 @@ def _pair(inputs: Inputs, settings: Struct) -> list[Any]:
     return [inputs.matrix(settings), inputs.named("B")]
 
 
+def _ports(inputs: Inputs, settings: Struct) -> list[Any]:
+    if inputs.args.C is None:
+        raise InputError("noInput", "name the output matrix with --C NAME, a variable or a file")
+    return [*_pair(inputs, settings), inputs.named("C")]
+
+
 def _system(inputs: Inputs, settings: Struct) -> list[Any]:
     if inputs.args.epsilon is None:
         raise InputError("noInput", "specValSet needs --epsilon")
@@ -157,10 +196,12 @@ def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
 
 READERS: dict[str, tuple[Callable[[Inputs, Struct], list[Any]], tuple[str, ...]]] = {
     "distanceToUncontrollability": (_pair, ("B",)),
+    "kreissSystemNorm": (_ports, ("B", "C")),
     "specValSet": (_system, ("B", "C", "D", "E", "epsilon")),
 }
 COMMANDS: dict[str, Callable[[Inputs], Result]] = {
     "kreiss": kreiss,
+    "systemnorm": system_norm,
     "uncontrollability": distance,
     "specvalset": value_set,
     "transient": transient,

@@ -29,7 +29,7 @@ OPTION_FLAGS: dict[str, tuple[Any, str]] = {
     "eig_solver": (str, "for the 2D tests: dense, deflated or divide_and_conquer"),
     "tol": (float, "the relative tolerance"),
     "boundary_tol": (float, "the tolerance that is enough with eigenvalues on the boundary"),
-    "norm": (float, "the norm of states: 2 (the default), 1 or inf"),
+    "norm": (float, "the vector norm: 2 (the default), 1 or inf"),
     "horizon": (float, "the time, or the number of steps, up to which the peak is sought"),
     "times": (_numbers, "show the norm at these times, such as 0.5,1,2"),
     "precision": (_word_or_number, "auto (the default), double, or a number of bits"),
@@ -47,9 +47,16 @@ METHOD_HELP = {
     "uncontrollability": "bracket (the default), gu, restarts or trisection",
 }
 NOT_FOR_DISTANCE = ("boundary_tol", "norm", "precision", "verify")
+NOT_FOR_SYSTEM_NORM = ("method", "eig_solver", "verify", "max_dense_order")
 KREISS_FLAGS = [name for name in OPTION_FLAGS if name not in ("horizon", "times")]
 SEARCH = [name for name in KREISS_FLAGS if name not in NOT_FOR_DISTANCE]
-FUNCTIONS = ("kreissConstant", "distanceToUncontrollability", "specValSet", "transientGrowth")
+FUNCTIONS = (
+    "kreissConstant",
+    "kreissSystemNorm",
+    "distanceToUncontrollability",
+    "specValSet",
+    "transientGrowth",
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -84,6 +91,12 @@ def build_parser() -> argparse.ArgumentParser:
     either.add_argument("--plot", metavar="OUT.png", help="draw the result into this file")
     either.add_argument(
         "--bound", action="store_true", help="only a lower bound, for a large sparse matrix"
+    )
+    command(
+        "systemnorm",
+        "the Kreiss system norm of C (zE - A)^-1 B",
+        ["B", "C", "E"],
+        [name for name in KREISS_FLAGS if name not in NOT_FOR_SYSTEM_NORM],
     )
     command("uncontrollability", "the distance to uncontrollability", ["B"], SEARCH)
     value_set = command(

@@ -57,7 +57,9 @@ def at_eigenvalue(form: StandardForm, z: complex) -> Directions:
                 solved = lapack.zgetrs(lu, pivots, x, trans=trans)[0]
                 x = solved / abs(solved).max() if np.isfinite(solved).all() else x
         sides.append(x)
-    return at_mode(form, sides[0][:, None], sides[1].conj()[None])
+    right, left = sides
+    turn = np.exp(-1j * np.angle(np.vdot(left, right)))  # to a positive multiple of the projector
+    return at_mode(form, turn * right[:, None], left.conj()[None])
 
 
 def for_user(form: StandardForm, found: Directions, members: Array, z: complex) -> Directions:

@@ -165,7 +165,7 @@ class KreissProblem(CoveredProblem, Minimization):
 
     @staticmethod
     def of(form: StandardForm, counts: Counts, omega: float | None = None) -> KreissProblem:
-        frame = form.geometry, counts, form.real, form.size, form.unit, form.shift
+        frame = form.geometry, counts, form.real, form.size or 1.0, form.unit, form.shift
         omega = form.size if omega is None else omega
         measure = None if form.is_plain else Measure.of(form)
         resolvent = PortResolvent(form, measure) if measure else dense_resolvent(form)

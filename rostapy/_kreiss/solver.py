@@ -16,6 +16,7 @@ import numpy as np
 from .._errors import InputError
 from .._linalg.graph import connected_sets
 from .._linalg.types import Array
+from .._resolvent.transfer import NO_GAIN
 from .._search.newton import SEARCH_ACCURACY
 from .._search.objective import Sample
 from .._search.run import CONVERGED, Outcome, Run
@@ -247,6 +248,8 @@ class _Solver:
 
     def _lower(self) -> float:
         peak = self._peak()
+        if self.form.ports:  # C R B can cancel, so that its error exceeds its value
+            return peak.K * max(1 - peak.noise, 0.0) * (peak.K > 2 / NO_GAIN)
         return max(peak.K / (1 + peak.noise), self.one)
 
     def directions(self, z: complex) -> Directions:
@@ -268,6 +271,7 @@ class _Solver:
         if self.unbounded:
             return self.unbounded
         peak, lower = self._peak(), self._lower()
+        peak = peak if peak.K > 2 / NO_GAIN else Peak(0.0, AT_INFINITY)
         upper = max((block.bound() for block in self.blocks), default=self.one)
         verdicts = [block.stability for block in self.blocks] + self.settled
         on_boundary = any(each.kind is Kind.BOUNDARY for each in verdicts)

@@ -65,3 +65,8 @@ def mark_top(axes: Axes, x: Array | float, y: Array | float, label: str) -> None
 
 def add_legend(axes: Axes, place: Literal["best", "lower left"] = "best") -> None:
     axes.legend(fontsize="small", framealpha=0.7, loc=place)
+
+
+def norm_label(operand: str, norm: float) -> str:
+    """Only a norm other than the 2-norm is named."""
+    return rf"$\Vert {operand} \Vert" + ("$" if norm == 2 else "_1$" if norm == 1 else r"_\infty$")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .._growth.peak import transient_growth
 from .._search.run import Run
 from .._system.standard_form import StandardForm
-from .canvas import ACCENT, CURVE, add_legend, mark_top
+from .canvas import ACCENT, CURVE, add_legend, mark_top, norm_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +27,7 @@ def draw_growth(axes: Axes, form: StandardForm, K: float) -> None:
     run = Run(maxit=MOST_SAMPLES)
     growth = transient_growth(form, run, TOL, TOL, points)
     shown = growth.times <= growth.span
-    label = r"$\Vert A^k \Vert$" if discrete_time else r"$\Vert e^{tA} \Vert$"
+    label = norm_label("A^k" if discrete_time else "e^{tA}", form.system.norm)
     style = ".-" if discrete_time and growth.span <= FEW_STEPS else "-"
     axes.plot(growth.times[shown], growth.norms[shown], style, color=CURVE, label=label)
     axes.set(yscale="log", xlabel="k" if discrete_time else "t", ylabel=label)

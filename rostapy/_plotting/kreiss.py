@@ -35,9 +35,12 @@ def draw_result(
     *,
     managed: bool = False,
 ) -> Figure:
-    """Draw into the `panels` given, or else all three in a new figure, pyplot's if `managed`."""
-    if not any(panels):
+    """Draw into the `panels` given, or else in a new figure, pyplot's if `managed`."""
+    if not any(panels) and form.is_plain:
         panels = new_figure(3, managed=managed)
+    elif not any(panels):
+        first, last = new_figure(2, managed=managed)
+        panels = first, None, last
     landscape, ratio, growth = panels
     geometry = form.geometry
     # If z is infinity or an eigenvalue, K is a limit, and the points of the search are no peaks.

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._kreiss.problem import KreissProblem
 from .._linalg.types import Array
-from .canvas import add_legend, mark_path, mark_spectrum, mark_top, rough_sigmas
+from .canvas import add_legend, mark_path, mark_spectrum, mark_top, norm_label, rough_sigmas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -107,7 +107,8 @@ def draw_landscape(
         cmap="YlGnBu",
     )
     bar = axes.figure.colorbar(bands, ax=axes, ticks=np.linspace(0, top, 5), format="%.3g")
-    bar.set_label(("(|z| - 1)" if chart.is_disc else "Re z") + r" $\Vert (zI - A)^{-1} \Vert$")
+    size = norm_label("(zI - A)^{-1}", problem.form.system.norm)
+    bar.set_label(f"{'(|z| - 1)' if chart.is_disc else 'Re z'} {size}")
     chart.frame(axes)
     mark_spectrum(axes, *chart.place(chart.spectrum))
     if len(path) > 1:

@@ -28,7 +28,7 @@ class Survey:
 
 def survey(form: StandardForm) -> Survey:
     # With inputs and outputs, the numerical range settles nothing.
-    excursion = Excursion(form.size) if form.ports else first_look(form)
+    excursion = Excursion(form.size or 1.0) if form.ports else first_look(form)
     if excursion.is_rounding and not form.is_plain:
         return Survey(form, Excursion(0.0), Stability(Kind.BOUNDARY, 0j, assumes=NO_GROWTH))
     if not excursion.omega:  # no state ever grows, so no eigenvalue matters

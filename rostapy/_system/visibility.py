@@ -88,7 +88,8 @@ def _responds(
 ) -> bool:
     """Whether some C X S^k Y B is more than errors in X and Y, and of `blur` in S, can explain."""
     assert form.ports
-    seen, driven = form.ports.C @ X, Y @ form.ports.B
+    B, C = (M / (np.linalg.norm(M, 2) or 1.0) for M in form.ports[:2])
+    seen, driven = C @ X, Y @ B
     doubt = error * (norm(seen) * norm(Y) + norm(X) * norm(driven))
     scale = norm(seen) * norm(driven)
     N = shifted(S, complex(S.diagonal().mean()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputTypeError, public
+from .._errors import InputError, InputTypeError, public
 from .._options import KREISS
 from .._plotting import draw_result, require_matplotlib
 from .kreiss_constant import solve
@@ -36,7 +36,8 @@ def plotKreiss(
 
     The panels show the function whose supremum is K, with the spectrum, the maximizer and the
     path of the restarts; the pseudospectral abscissa, or radius less 1, over epsilon, with K
-    dashed; and the transient growth, whose peak lies between K and ``e*n*K``.
+    dashed; and the transient growth, whose peak lies between K and ``e*n*K``. With `norm` 1 or
+    ``inf`` the second panel is left out.
 
     Parameters
     ----------
@@ -78,5 +79,10 @@ def plotKreiss(
             raise InputTypeError(
                 "badAxes", f"{name} must be one matplotlib Axes, not {type(axes).__name__}"
             )
+    if ratio_axes is not None and settings.norm != 2:
+        raise InputError(
+            "badOption",
+            f"ratio_axes shows 2-norm pseudospectra, not those of norm = {settings.norm}",
+        )
     form = checked_system(A, settings)
     return draw_result(form, *solve(form, settings), list(own.values()), managed=settings.plotting)

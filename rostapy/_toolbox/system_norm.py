@@ -8,17 +8,22 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, public, warn
+from .._linalg.basics import norm
 from .._options import SYSTEM_NORM
 from .._options.checks import is_empty
 from .._options.companion import companion_of
 from .._parallel.blas_threads import single_blas_thread
 from .._struct import Struct
+from .._system.balancing import in_balanced_units
 from .._system.geometry import geometry_of
 from .._system.standard_form import StandardForm, standard_form
 from .._system.system import System
 from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
 from .kreiss_constant import solve
 from .models import model_of, options_after, settings_for
+
+# The search forms the squares of K and of 1 / K, which must stay well within the range of doubles.
+WIDEST_GAIN = 1e100
 
 
 @public
@@ -107,5 +112,15 @@ def checked_ports(A: Any, B: Any, C: Any, settings: Struct) -> StandardForm:
         E = dense_matrix(E, "E", settings.max_order, square=True)
         require_shape(E, "E", matrix.shape, "like A")
     geometry = geometry_of(settings.discrete_time)
+    system = System(matrix, geometry, E, None, inputs, outputs, settings.norm)
     with single_blas_thread:
-        return standard_form(System(matrix, geometry, E, None, inputs, outputs, settings.norm))
+        form = standard_form(in_balanced_units(system))
+    assert form.ports
+    b, c = norm(form.ports.B), norm(form.ports.C)
+    if b and c and not 1 / WIDEST_GAIN < b * c < WIDEST_GAIN:
+        raise InputError(
+            "overflow" if b * c > 1 else "underflow",
+            f"B and C are too {'large' if b * c > 1 else 'small'} to compute with: rescale them, "
+            "since K is proportional to each",
+        )
+    return form

@@ -287,3 +287,43 @@ def test_an_assumption_is_printed_and_only_then(run, answer, command):
     assert "A is a Markov chain" in run(command, "rounded.csv", "--discrete")[1]
     assert "assumes" not in run(command, "exact.csv", "--discrete")[1]
     assert "Markov" in answer(command, "rounded.csv", "--discrete")["assumes"]
+
+
+def test_the_system_norm_of_a_file_is_shown_and_saved_with_its_directions(run, answer):
+    scipy.io.savemat(
+        "loop.mat", {"A": JORDAN, "B": [[0.0], [1]], "C": [[1.0, 0]], "M": 2 * np.eye(2)}
+    )
+    call = "systemnorm", "loop.mat", "--B", "B", "--C", "C"
+    assert "the norm of the impulse response peaks between K = 2.5 " in run(*call)[1]
+    found = answer(*call, "--E", "M", "--norm", "inf", "--save", "out.mat")
+    assert found["K"] == pytest.approx(1.25) and found["certified"]
+    saved = scipy.io.loadmat("out.mat", simplify_cells=True)["info"]
+    assert (saved["forcing"], saved["response"]) == pytest.approx((1, 1))
+
+
+def test_a_system_norm_of_one_does_not_deny_growth(run):
+    scipy.io.savemat("lag.mat", {"A": -1.0, "B": 1.0, "C": 1.0})
+    assert "peaks between K = 1 " in run("systemnorm", "lag.mat", "--B", "B", "--C", "C")[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("systemnorm", "--B", "b.txt"), "--C NAME"),
+        (("systemnorm", "--C", "b.txt"), "--B NAME"),
+        (("systemnorm", "--B", "b.txt", "--C", "b.txt"), "a column for each state"),
+        (("kreiss", "--norm", "3"), "norm"),
+        (("kreiss", "--norm", "1", "--bound"), "norm"),
+        (("kreiss", "--norm", "1", "--method", "bracket"), "2-norm only"),
+    ],
+)
+def test_ports_and_norms_that_cannot_be_used_are_named(run, arguments, words):
+    Path("b.txt").write_text("0\n1\n")
+    status, _, err = run(*arguments, "--example", "jordan")
+    assert status == 2 and words in err
+
+
+@pytest.mark.parametrize("norm", ["1", "inf"])
+def test_the_sentence_on_growth_names_the_norm(run, norm):
+    out = run("kreiss", "--example", "jordan", "--norm", norm)[1]
+    assert f"the {norm}-norm of expm(tA) peaks between K = 3.025 " in out

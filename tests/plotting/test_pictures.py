@@ -173,3 +173,14 @@ def test_matplotlib_is_imported_late_and_pyplot_not_at_all():
         check=True,
     )
     assert done.stdout.split() == ["False", "False"]
+
+
+@pytest.mark.parametrize(("norm", "mark"), [(1, "_1$"), (math.inf, r"_\infty$")])
+def test_another_norm_is_drawn_in_that_norm_and_without_pseudospectra(norm, mark):
+    landscape, growth, bar = plotKreiss(JORDAN, norm=norm).axes
+    assert landscape.get_title() == "K = 3.025"
+    assert bar.get_ylabel().endswith(mark) and growth.get_ylabel().endswith(mark)
+    t, sizes = growth.lines[0].get_data()
+    assert sizes == pytest.approx((1 + 10 * t) * np.exp(-t), rel=1e-6)
+    with pytest.raises(RostapyError, match="2-norm pseudospectra"):
+        plotKreiss(JORDAN, norm=norm, ratio_axes=Figure().add_subplot())

@@ -6,7 +6,10 @@ import scipy.linalg
 import scipy.sparse
 
 from rostapy._resolvent.dense import DenseResolvent, SchurResolvent
+from rostapy._resolvent.measure import Measure
+from rostapy._resolvent.ports import PortResolvent
 from rostapy._resolvent.precise import Inverter, PreciseResolvent
+from rostapy._resolvent.precise_ports import PrecisePortResolvent
 from rostapy._resolvent.sparse.accuracy import CheckedSolves
 from rostapy._resolvent.sparse.resolvent import SparseResolvent
 from rostapy._resolvent.sparse.solves import ShiftedSolves
@@ -43,6 +46,16 @@ def precise(form):
     return PreciseResolvent(Inverter(form, None, None))
 
 
+def ported(form):
+    return PortResolvent(form, Measure.of(form))
+
+
+def precise_ported(form):
+    return PrecisePortResolvent(Inverter(form, None, None), Measure.of(form))
+
+
+# Those that have B and C, with their norms.
+PORT_NORMS = {"transfer": 2, "ports": 2, "ports, 1": 1, "ports, inf": np.inf, "precise ports": 1}
 BACK_ENDS = {
     "dense": lambda system: dense(DenseResolvent, standard_form(system)),
     "Schur": lambda system: dense(SchurResolvent, standard_form(system)),
@@ -50,6 +63,10 @@ BACK_ENDS = {
     "sparse": lambda system: sparse(system, scipy.sparse.csc_array(system.A)),
     "user's solver": by_callback,
     "transfer": lambda system: dense(TransferResolvent, plain_system(system, None, 1.0).form),
+    **dict.fromkeys(
+        ("ports", "ports, 1", "ports, inf"), lambda system: dense(ported, standard_form(system))
+    ),
+    "precise ports": lambda system: dense(precise_ported, standard_form(system)),
 }
 
 
@@ -61,10 +78,10 @@ def system(request, name):
     if has_mass:
         E, F = (np.eye(n) + gaussian(rng, (n, n), is_complex) / n for _ in range(2))
         A, W = E @ A, F.conj().T @ F
-    if name != "transfer":
+    if name not in PORT_NORMS:
         return System(A, HALF_PLANE, E, W)
     B, C = gaussian(rng, (n, 1 + 2 * is_complex), is_complex), gaussian(rng, (2, n), is_complex)
-    return System(A, HALF_PLANE, E, B=B, C=C)
+    return System(A, HALF_PLANE, E, B=B, C=C, norm=PORT_NORMS[name])
 
 
 @pytest.fixture(params=BACK_ENDS)
@@ -82,7 +99,9 @@ def back_end(name, system):
     B, C = (E @ np.linalg.inv(F), F) if system.B is None else (system.B, system.C)
 
     def sigma(z):
-        return 1 / np.linalg.norm(C @ np.linalg.solve(z * unit * E - system.A, B), 2) / unit
+        return (
+            1 / np.linalg.norm(C @ np.linalg.solve(z * unit * E - system.A, B), system.norm) / unit
+        )
 
     return resolvent, sigma
 

@@ -137,7 +137,7 @@ class CellSearch(Search):
                 results.append(result)
                 self.run.check_time()
         self._work, self.points = self._work + count, self.points + count
-        self._chances += 2
+        self._chances += 3 if problem.gain is not None else 2
         problem.counts.singular_values += count
         return list(np.hstack(results))
 
