@@ -85,7 +85,8 @@ def presented(
 ) -> Directions:
     """Real where the data and z are, and taken by `states` to the user's coordinates."""
     if is_real and (z.imag == 0 or not math.isfinite(z.real)):
-        a, b = (x.real / (np.linalg.norm(x.real, norm) or 1.0) for x in _turned(found))
+        # The response gives the phase: in the inf-norm, idle entries of the forcing have any.
+        b, a = (x.real / (np.linalg.norm(x.real, norm) or 1.0) for x in _turned(found[::-1]))
         found = a, b
     return _turned((states(found[0]), states(found[1])) if states else found)
 
