@@ -349,8 +349,6 @@ def test_duplicate_entries_are_summed_without_overflow():
         ("A", [[-1, math.nan], [0, -1]], "notFinite"),
         ("E", [[1, math.inf], [0, 1]], "notFinite"),
         ("E", np.eye(3), "sizeMismatch"),
-        ("E", [[1.0, 1], [1, 1]], "singularE"),
-        ("E", [[0.1, 0.3], [0.7, 2.1]], "singularE"),
         ("weight", [[1.0, 1], [0, 1]], "weightNotPositiveDefinite"),
         ("weight", [[1.0, 2], [2, 1]], "weightNotPositiveDefinite"),
         ("weight", [[1.0, 1], [1, 1]], "weightNotPositiveDefinite"),

@@ -18,7 +18,7 @@ from ..._errors import InputError
 from ..._linalg.basics import norm, power_of_two
 from ..._linalg.types import EPS, Array
 from .extended import SparseProduct, split
-from .fixed import Equilibrated, are_equal, occupied_rows, placed
+from .fixed import Equilibrated, occupied_rows, placed
 
 # Refinement of the algebraic variables ends sooner, once a correction fails to halve.
 COMPLETION_STEPS = 8
@@ -126,10 +126,11 @@ class SaddlePoint:
         self._pressure = _Elimination(S, self._inverse, blocks([[-self._A11], [0 * A21]]))
 
     def is_symmetric(self) -> bool:
-        """Whether A12 is a multiple of A21^H, so that x2 does no work in the inner product of E."""
+        """Whether A12 is a rounded multiple of A21^H: x2 then does no work in the norm of E."""
         mirror = self._A21.conj().T.tocsc()
         at = np.unravel_index(abs(mirror).argmax(), mirror.shape)
-        return are_equal(self._A12, mirror * (self._A12[at] / mirror[at]))
+        misfit = abs(self._A12 - mirror * (self._A12[at] / mirror[at]))
+        return bool((misfit - 4 * EPS * abs(self._A12)).max() <= 0)
 
     def constrained(self, X: Array) -> Array:
         """X with x1 moved along E11^-1 A12 until A21 x1 = 0, and with x2 = 0."""
