@@ -180,7 +180,7 @@ EMPIRICAL: dict[tuple[str, Workload], str] = {
     ),
     ("_kreiss.local_bound.projection", sparse): "MOST_STARTS OUTERMOST",
     ("_resolvent.sparse.resolvent", sparse): "POWER_STEPS STAGE MOST_SOLVES",
-    ("_resolvent.sparse.pencil", sparse): "THIN_FILL",
+    ("_resolvent.sparse.lu", sparse): "THIN_FILL",
     ("_growth.curve", growth): (
         "SAMPLES_BEFORE_ENVELOPE HALVINGS_BEFORE_POLYNOMIAL RESOLVED NORM_NOISE_MARGIN"
     ),

@@ -36,6 +36,6 @@ def _measure(n: int) -> tuple[float, float, float, float, int, int]:
     seconds, (K, z, info) = timed(lambda: kreissConstantBound(A, nargout=3))
     megabytes = peak_megabytes() - idle
     pencil = SparsePencil(A.tocsc(), None)
-    pencil.factor(z)  # the first factorization picks the settings of all later ones
+    pencil.factor(z)  # the first factorization also chooses the ordering
     one = statistics.median(timeit.repeat(lambda: pencil.factor(z), number=1, repeat=REPEATS))
     return K, seconds, megabytes, one, info.factorizations, info.solves

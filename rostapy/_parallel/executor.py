@@ -1,14 +1,20 @@
-"""Hand jobs to a user's executor, which is left running."""
+"""Hand jobs to a user's executor, which is left running.
+
+Dask's workers keep the large shared arguments. No other executor can be told to let go of an
+object, so there they go with each job: by reference to threads, and as a pickle to processes.
+"""
 
 from __future__ import annotations
 
 import math
+import sys
 import time
 import uuid
 from concurrent.futures import Future
 from typing import Any
 
 from .._errors import InputError
+from .resident import Residents
 from .threads import Task, available_cores
 
 # A cluster can grow, so it is asked for its size again after this long. Asking is a round trip.
@@ -22,6 +28,7 @@ class UserExecutor:
         self._executor, self._cores = executor, cores or 1
         self._recount_at = math.inf if cores else -math.inf
         self._has_worked = False
+        self._residents = Residents(executor) if _is_dask(executor) else None
 
     def capacity(self) -> int:
         if time.monotonic() > self._recount_at:
@@ -32,7 +39,10 @@ class UserExecutor:
     def submit(self, task: Task, job: Any) -> Future[Any]:
         """An executor that refuses the first job is a bad option; a later refusal fails one job."""
         try:
-            future = self._executor.submit(_tagged, task, job, uuid.uuid4().hex)
+            if self._residents:
+                future = self._residents.submit(task, job, self._submit_whole)
+            else:
+                future = self._submit_whole(task, job)
         except Exception as error:
             if not self._has_worked:
                 raise InputError(
@@ -49,12 +59,22 @@ class UserExecutor:
         self._has_worked = True
         return future
 
+    def _submit_whole(self, task: Task, job: Any) -> Any:
+        return self._executor.submit(_tagged, task, job, uuid.uuid4().hex)
+
     def work_here(self) -> bool:
         """The user has chosen where the work is done, so the caller does none."""
         return False
 
     def close(self, *, at_once: bool) -> None:
         """The executor is the user's to shut down."""
+        if self._residents:
+            self._residents.close()
+
+
+def _is_dask(executor: Any) -> bool:
+    module = sys.modules.get("distributed.cfexecutor")
+    return module is not None and isinstance(executor, module.ClientExecutor)
 
 
 def _tagged(task: Task, job: Any, tag: str) -> Any:

@@ -54,7 +54,8 @@ class Pool:
     ) -> Generator[Result, None, None]:
         """``function(*shared, job)`` for each job, in order. The error of a job is raised.
 
-        That, or closing the generator, cancels the jobs that have not begun.
+        That, or closing the generator, cancels the jobs that have not begun. A large shared
+        object goes to each Dask worker only once, so it must not change while the pool is open.
         """
         task = functools.partial(_run, function, *shared)
         futures: list[Future[Result]] = []

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import sys
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
@@ -13,13 +15,10 @@ import numpy as np
 from ..._errors import InputError, InputTypeError
 from ..._linalg.extended import two_sum
 from ..._linalg.types import EPS, Array, Operator
+from . import memory
 from .extended import SparseProduct, scalar_product, split
-from .factors import Solves, diagonal, solves_of, sparse_lu
-
-# Factors with fewer entries a row than this have no dense blocks, and SuperLU's search for them
-# takes more than half of its time and memory. Empirical.
-THIN_FILL = 16
-NO_BLOCKS = {"panel_size": 1, "relax": 1}
+from .factors import Solves, diagonal, solves_of
+from .lu import Plan, plan_for
 
 
 class Pencil(ABC):
@@ -34,22 +33,37 @@ class Pencil(ABC):
 
 
 class SparsePencil(Pencil):
-    """One sparse LU factorization a point."""
+    """One sparse LU factorization a point, from any thread. Drop the solves in that same thread."""
 
     def __init__(self, A: Any, E: Any) -> None:
         super().__init__(A.shape[0], E)
         self.A = A
         self._mass = diagonal(np.ones(self.n)) if E is None else E
+        self._planned: Plan | None = None
+        self._planning = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.A, self.E)
 
-    @cached_property
+    @property
+    def _plan(self) -> Plan:
+        with self._planning:
+            if self._planned is None:
+                self._planned = plan_for(self.A, self._mass)
+            return self._planned
+
+    @property
     def fill(self) -> int:
         """The number of entries of one factorization."""
-        pattern = abs(self.A) + abs(self._mass)
-        pattern.data[:] = 1
-        return int(sparse_lu(pattern + diagonal(np.full(self.n, 2.0 * self.n))).nnz)
+        return self._plan.fill
+
+    def copies_that_fit(self) -> int:
+        """How many factorizations may be under way at once; at least 1.
+
+        Half of the memory is left to others, and SuperLU needs twice the room while it works.
+        """
+        copies = memory.memory_limit() / (4 * memory.BYTES_AN_ENTRY * self.fill)
+        return max(1, int(min(copies, sys.maxsize)))
 
     @property
     def scale(self) -> float:
@@ -57,9 +71,7 @@ class SparsePencil(Pencil):
         return float(abs(self.A).max()) / float(abs(self._mass).max())
 
     def factor(self, z: complex) -> Solves | None:
-        tuning = NO_BLOCKS if self.fill < THIN_FILL * self.n else {}
-        lu = sparse_lu(z * self._mass - self.A, **tuning)
-        return None if lu is None else solves_of(lu)
+        return self._plan.factor(z)
 
     @cached_property
     def _products(self) -> tuple[SparseProduct, SparseProduct]:
