@@ -4,15 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from . import checks, common
-from .table import Option, Table
-
-ORDER = Option(
-    "order",
-    None,
-    checks.integer(1),
-    "The order of A. Needed when A is a shifted solver and neither ``E`` nor ``weight`` is given.",
-)
+from . import common
+from .table import Table
 
 BOUND = Table(
     "kreissConstantBound",
@@ -26,7 +19,7 @@ BOUND = Table(
         ),
         common.MATRIX_WEIGHT,
         common.TWO_NORM,
-        ORDER,
+        common.ORDER,
         replace(
             common.MAXIT,
             doc="Most points at which the resolvent norm is estimated, at one factorization "

@@ -89,6 +89,18 @@ MAX_ORDER = Option(
     checks.limit(1),
     "A larger order is refused at once, before anything is made dense.",
 )
+ORDER = Option(
+    "order",
+    None,
+    checks.integer(1),
+    "The order of A. Needed when A is a shifted solver and neither ``E`` nor ``weight`` is given.",
+)
+MAX_SPARSE_ORDER = Option(
+    "max_sparse_order",
+    10_000_000,
+    checks.limit(1),
+    "A sparse matrix of a larger order is refused at once.",
+)
 MAX_DENSE_ORDER = Option(
     "max_dense_order",
     40,

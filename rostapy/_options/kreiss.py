@@ -27,6 +27,8 @@ _WITH_CELLS = {
     "maxit": "Most steps in all. A step is a round of ``'cells'``, which examines every open cell, "
     "a line of ``'bracket'``, or a 2D test of the paper's methods. On reaching it, the best "
     "bounds so far are returned.",
+    "max_order": "The largest order for the dense path. A dense matrix of a larger order is "
+    "refused at once, and a sparse one takes the sparse path.",
     "workers": "Number of local cores that share the cells of a round, or the lines; all of them "
     "by default. The result does not depend on it.",
     "executor": "A ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``, that "
@@ -77,6 +79,8 @@ KREISS = Table(
         common.NORM,
         ORIENTATION,
         *common.SEARCH,
+        common.MAX_SPARSE_ORDER,
+        common.ORDER,
         Option("plotting", False, checks.logical, "Draw the result as ``plotKreiss`` does."),
     ),
     {
@@ -163,10 +167,17 @@ LEVEL_SET = Table(
 )
 
 NARROWER = {"norm": common.TWO_NORM, "E": common.INVERTIBLE_MASS}
+# The options of the functions that have only the dense path.
+_DENSE = tuple(
+    common.MAX_ORDER if each.name == "max_order" else each
+    for each in KREISS.options
+    if each.name not in ("max_sparse_order", "order")
+)
+
 DERIVATIVES = replace(
     KREISS,
     function="kreissConstantDerivatives",
-    options=tuple(NARROWER.get(each.name, each) for each in KREISS.options),
+    options=tuple(NARROWER.get(each.name, each) for each in _DENSE),
     info={},
 )
 
@@ -185,7 +196,7 @@ _DOCS = {
 SWEEP = replace(
     KREISS,
     function="kreissConstantSweep",
-    options=_described(_DOCS, *KREISS.options),
+    options=_described(_DOCS, *_DENSE),
     info={
         **KREISS.info,
         "method": "As for ``kreissConstant``; the option ``method`` if the matrix failed.",

@@ -18,6 +18,7 @@ from .._search.run import UNSTABLE
 from .._struct import Struct
 from .._system.standard_form import StandardForm
 from .arguments import checked_nargout, first_outputs
+from .large_path import Result, by_cheaper_path
 from .models import unpack
 from .monitor import monitored, report
 from .pair_options import pair_angle, require_affordable
@@ -94,7 +95,11 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
     """
     count = checked_nargout(nargout, 3)
     A, settings = unpack(KREISS, A, opts, options)
-    return first_outputs(count, *solve_and_draw(checked_system(A, settings), settings))
+
+    def dense(settings: Struct) -> Result:
+        return solve_and_draw(checked_system(A, settings), settings)
+
+    return first_outputs(count, *by_cheaper_path(KREISS, A, settings, dense))
 
 
 kreissConstantOptions = companion_of(KREISS)

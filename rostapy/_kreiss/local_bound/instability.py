@@ -56,10 +56,10 @@ def chase(checked: CheckedSolves, z: complex, run: Run) -> None:
     shortest, stalls = math.inf, 0
     for _ in range(MOST_SHIFTS):
         run.check_time()
-        found = _iterate(checked, z, x, y)
+        found = iterate(checked, z, x, y)
         if found is None:
             z += NUDGE * geometry.locate(z)[0]
-            found = _iterate(checked, z, x, y)
+            found = iterate(checked, z, x, y)
         if found is None:
             return
         x, y, step, rounding, residual = found
@@ -76,7 +76,7 @@ def chase(checked: CheckedSolves, z: complex, run: Run) -> None:
             return
 
 
-def _iterate(
+def iterate(
     checked: CheckedSolves, z: complex, x: Array, y: Array
 ) -> tuple[Array, Array, complex, float, float] | None:
     """Better vectors, z less their eigenvalue, and its errors from rounding and from residual."""

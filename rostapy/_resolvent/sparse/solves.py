@@ -88,7 +88,6 @@ class ShiftedSolves:
     def fork(self) -> ShiftedSolves:
         """A copy for another thread, with no shift yet and its counters at zero."""
         other = copy.copy(self)
-        other.pencil = copy.copy(self.pencil)
         other.factorizations = other.solves = 0
         return other
 

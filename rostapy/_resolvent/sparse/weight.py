@@ -94,3 +94,12 @@ def bad_weight(fault: str) -> InputError:
     return InputError(
         "weightNotPositiveDefinite", f"weight must be Hermitian positive definite, but {fault}"
     )
+
+
+def is_positive_definite(H: Any) -> bool:
+    """For a Hermitian matrix, by the signs in its L D L^H factors."""
+    if not (H.diagonal().real > 0).all():
+        return False
+    lu = Factored(H, permc_spec="MMD_AT_PLUS_A", **DIAGONAL_PIVOTS).lu
+    is_symmetric = lu is not None and np.array_equal(lu.perm_r, lu.perm_c)
+    return is_symmetric and bool((lu.U.diagonal().real > 0).all())

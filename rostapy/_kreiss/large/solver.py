@@ -1,0 +1,280 @@
+"""From the solves of a large system to its Kreiss constant."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._linalg.basics import generic_vector, norm, normalized
+from ..._linalg.lanczos_bound import RISK
+from ..._linalg.types import EPS, ULPS, Array
+from ..._resolvent.measure import vectors
+from ..._resolvent.sparse.accuracy import CheckedSolves
+from ..._resolvent.sparse.pencil import SparsePencil
+from ..._resolvent.sparse.solves import ShiftedSolves
+from ..._search.newton import SEARCH_ACCURACY
+from ..._search.run import CONVERGED, UNSTABLE, Outcome, Run
+from ..._search.unbounded import hidden_outcome
+from ..._system.stability import NO_GROWTH, Mode
+from ..directions import Directions, of_product, presented
+from ..local_bound.instability import Unstable, check_exposed, iterate
+from ..problem import BoundaryLimit
+from .eigenvalues import closed_classes, is_positive
+from .extent import extent_of
+from .ports import large_ports
+from .problem import LargeProblem, LargeResolvent
+from .search import LargeSearch, OnBoundary
+
+# The search begins again for each eigenvalue that it meets on the boundary, up to this many.
+MOST_MODES = 16
+# With ports, the first value is the best of those at distances this factor apart.
+FIRST_RATIO_WITH_PORTS, FIRST_POINTS_WITH_PORTS = 16.0, 8
+# Empirical: the share of the budget for more digits than `boundary_tol` asks.
+LARGE_SHARE_FOR_DIGITS = 0.02
+
+
+@dataclass(frozen=True)
+class Request:
+    """`budget` is the number of points at which the search gives up."""
+
+    tol: float
+    boundary_tol: float
+    warm_start: complex | None
+    budget: float
+    ports: tuple[Array, Array] | None = None  # B and C
+
+
+def large_kreiss_constant(operator: ShiftedSolves, request: Request, run: Run) -> Outcome:
+    solver = _LargeSolver(operator, request, run)
+    with np.errstate(all="ignore"):  # overflow is expected near a pole, and is tested for
+        try:
+            run.attempt(solver.solve)
+            outcome = solver.outcome()
+        except Unstable as found:
+            outcome = solver.unbounded(found.eigenvalue)
+    if operator.has_entries:  # the cells have counted their own factorizations
+        run.counts.singular_values = solver.points + operator.factorizations
+    else:
+        run.counts.singular_values = operator.factorizations
+    return replace(outcome, method="cells")
+
+
+class _LargeSolver:
+    def __init__(self, operator: ShiftedSolves, request: Request, run: Run) -> None:
+        self.operator, self.request, self.run = operator, request, run
+        self.problem: LargeProblem | None = None
+        self.searches: list[LargeSearch] = []
+        self.obstacle = ""  # why there is no upper bound
+
+    @property
+    def points(self) -> int:
+        return sum(search.points for search in self.searches)
+
+    def solve(self) -> None:
+        operator, request, geometry = self.operator, self.request, self.operator.geometry
+        pencil = operator.pencil
+        if isinstance(pencil, SparsePencil):
+            check_exposed(pencil, geometry)
+        self.run.check()
+        scale = operator.calibrate()
+        extent = scale and extent_of(operator, scale)
+        if not (scale and extent and extent.size < math.inf):
+            self.obstacle = "E and weight are too ill-conditioned for solves in double precision"
+            return
+        given = request.ports or ()
+        ports = large_ports(operator, *request.ports, extent.size) if request.ports else None
+        resolvent = LargeResolvent(CheckedSolves(operator, scale), extent, ports)
+        real = scale.real and all(M.dtype.kind == "f" for M in given)
+        positive = (
+            isinstance(pencil, SparsePencil)
+            and pencil.E is None
+            and operator.weight is None
+            and is_positive(pencil, geometry.is_discrete)
+            and real
+            and not any((M < 0).any() for M in given)
+        )
+        frame = geometry, self.run.counts, real, resolvent.size, 1.0, 0j
+        self.problem = LargeProblem(resolvent, *frame, positive)
+        while (extent.omega or ports) and not self.obstacle:
+            try:
+                self._search(self.problem)
+                return
+            except OnBoundary as found:
+                self._add_mode(self.problem, found)
+
+    def _search(self, problem: LargeProblem) -> None:
+        request, search = self.request, LargeSearch(problem, self.run, self.request.tol)
+        self.searches.append(search)
+        if problem.boundary:
+            search.rival = min(search.rival, 1 / problem.boundary.limit)
+        elif problem.is_positive:  # its outermost eigenvalue is real, and often on the boundary
+            search.follow(
+                complex(problem.geometry.origin + math.sqrt(EPS) * EPS**0.25 * problem.size)
+            )
+        if request.warm_start is not None:
+            t, y = problem.locate(request.warm_start)
+            search.start_at(max(t, problem.least_t), y)
+        if problem.has_ports:
+            heights = problem.size * FIRST_RATIO_WITH_PORTS ** -np.arange(FIRST_POINTS_WITH_PORTS)
+            for t in heights.tolist():
+                search.note(t, 0.0, 1 / problem.sample(t, 0.0, 1.0).ceiling)
+        if problem.boundary and request.boundary_tol > request.tol:
+            search.close_within(LARGE_SHARE_FOR_DIGITS * request.budget)
+        if not (problem.boundary and search.is_within(request.boundary_tol)):
+            search.close_within(request.budget)
+        if search.is_lost:
+            search.close_within(request.budget, despite_loss=True)
+        elif not search.is_within(request.boundary_tol if problem.boundary else search.working_tol):
+            self.run.stopped = (
+                f"the cells did not close in {request.budget:.0f} factorizations, as happens along "
+                "a curve of maximizers"
+            )
+
+    def _add_mode(self, problem: LargeProblem, found: OnBoundary) -> None:
+        mode, geometry = found.mode, problem.geometry
+        modes = problem.boundary.modes if problem.boundary else ()
+        where = f"the eigenvalue {found.eigenvalue:.6g} is within rounding of the boundary"
+        if mode is None or len(modes) == MOST_MODES:
+            self.obstacle = f"{where}, and is defective or has too many others beside it"
+            return
+        # The graph of a chain knows how many there are, where rounding cannot tell slow from still.
+        classes = closed_classes(self.operator.pencil, geometry.is_discrete)
+        if mode.eigenvalue == geometry.origin and classes not in (None, len(mode.Y)):
+            self.obstacle = f"{where}, and so are slow modes of this Markov chain"
+            return
+        modes = (*modes, mode)
+        sizes, errors = np.array([self._limit_at(each) for each in modes]).T
+        top, limit = int(sizes.argmax()), max(float(sizes.max()), 1e-150)
+        y = problem.fold(geometry.locate(modes[top].eigenvalue)[1])
+        noise = max(float((sizes + errors).max()) - limit, float(errors[top])) / limit + 4 * EPS
+        error = max(each.error for each in modes)
+        boundary = BoundaryLimit(modes, sizes + errors, limit, y, noise, error, problem.size)
+        problem.guides.append((0.0, problem.fold(geometry.locate(mode.eigenvalue)[1])))
+        self.problem = replace(problem, boundary=boundary)
+
+    def _limit_at(self, mode: Mode) -> tuple[float, float]:
+        """The limit of f at a mode, and its error."""
+        assert self.problem
+        size, ports = mode.projector_norm, self.problem.resolvent.ports
+        if ports is None:
+            return max(size, 1.0), size * mode.noise
+        residue, error = ports.measure.product(mode.X, mode.Y)
+        return ports.measure.size(residue), error + ports.measure.gain * size * mode.noise
+
+    def _peak(self) -> tuple[float, float, complex, Directions | None]:
+        """A sure lower bound, the value, its place and its directions."""
+        problem, first = self.problem, np.eye(self.operator.n, 1)
+        if problem is None:
+            return (
+                float(not self.request.ports),
+                float(not self.request.ports),
+                complex(math.inf),
+                None,
+            )
+        (far, noise), ports, limit = problem.at_infinity, problem.resolvent.ports, problem.boundary
+        ends = (
+            vectors(ports.expansion.P, 2)[:2]
+            if ports
+            else (self.operator.project(first[:, 0] + generic_vector(len(first)).real),) * 2
+        )
+        peaks: list[tuple[float, float, complex, Directions | None]] = [
+            (far / (1 + noise), far, complex(math.inf), ends)
+        ]
+        if limit:
+            z = problem.geometry.point(0.0, limit.y)
+            mode = min(
+                limit.modes,
+                key=lambda each: abs(
+                    complex(
+                        each.eigenvalue.real,
+                        abs(each.eigenvalue.imag) if problem.real else each.eigenvalue.imag,
+                    )
+                    - z
+                ),
+            )
+            peaks.append(
+                (
+                    limit.limit / (1 + limit.noise),
+                    limit.limit,
+                    mode.eigenvalue,
+                    self._of_mode(mode.X, mode.Y),
+                )
+            )
+        sure = limit.limit * (1 + limit.noise) if limit and limit.noise < math.inf else 0.0
+        for search in self.searches[-1:]:
+            if (best := search.best) and best.sigma and best.ceiling * sure < 1:
+                found = best.singular.u, best.singular.v
+                peaks.append((1 / best.ceiling, 1 / best.value, problem.external(best), found))
+            if search.witness and search.witness[0] > max(peaks, key=lambda x: x[1])[1] * (
+                1 + self.request.tol / 10
+            ):
+                value, t, y = search.witness
+                peaks.append((value, value, problem.geometry.point(t, y), None))
+        return max(peaks, key=lambda peak: peak[1])
+
+    def _of_mode(self, X: Array, Y: Array) -> Directions:
+        ports = self.problem and self.problem.resolvent.ports
+        return of_product(*((ports.coupling.C @ X, Y @ ports.coupling.B) if ports else (X, Y)))
+
+    def _presented(self, found: Directions | None, z: complex) -> Directions | None:
+        if found is None or self.problem is None:
+            return None
+        states = None if self.request.ports else self.operator.consistent
+        return presented(
+            (normalized(found[0]), normalized(found[1])), z, 2, states, is_real=self.problem.real
+        )
+
+    def outcome(self) -> Outcome:
+        problem, request, (lower, value, z, directions) = self.problem, self.request, self._peak()
+        upper, assumes, tol = math.inf, "", request.tol
+        if problem and self.searches and not self.obstacle:
+            # A search that began before the last mode was known has met that mode.
+            upper = problem.reported(self.searches[-1].floor())
+        elif problem and not (problem.resolvent.extent.omega or request.ports):
+            upper, assumes = 1.0, NO_GROWTH * problem.resolvent.extent.is_rounding
+        if limit := problem and problem.boundary:
+            count = sum(len(mode.Y) for mode in limit.modes)
+            subject = (
+                "the eigenvalue of A that is" if count == 1 else f"{count} eigenvalues that are"
+            )
+            assumes = (
+                f"{subject} within rounding ({limit.error:.0e}) of the stability boundary "
+                f"{'lies' if count == 1 else 'lie'} on it, with the same eigenvectors"
+            )
+            tol = (
+                tol
+                if upper <= lower * (1 + min(tol, request.boundary_tol))
+                else request.boundary_tol
+            )
+        outcome = self.run.conclude(value, z, lower, upper, tol)
+        if self.obstacle:
+            outcome = replace(outcome, message=f"{outcome.message}; {self.obstacle}")
+        elif limit and outcome.status == CONVERGED:
+            outcome = replace(outcome, message=f"{outcome.message} (eigenvalues on the boundary)")
+        risk = RISK + sum(search.risk() for search in self.searches[-1:])
+        return replace(
+            outcome, assumes=assumes, risk=risk, directions=self._presented(directions, z)
+        )
+
+    def unbounded(self, z: complex) -> Outcome:
+        problem, distance = self.problem, self.operator.geometry.locate(z)[0]
+        z = complex(z.real, abs(z.imag)) if problem and problem.real else z
+        message = f"unstable: the eigenvalue {z:.6g} lies {distance:.3g} beyond the boundary"
+        outcome = Outcome(math.inf, z, math.inf, math.inf, UNSTABLE, message, certified=True)
+        start = generic_vector(self.operator.n)
+        found = problem and iterate(
+            problem.resolvent.checked, z + SEARCH_ACCURACY**0.75 * distance, start, start
+        )
+        if not (problem and found):
+            return hidden_outcome(outcome) if self.request.ports else outcome
+        x, y, _, rounding, residual = found
+        if ports := problem.resolvent.ports:
+            B, C = ports.coupling.B, ports.coupling.C
+            blur = ULPS * (EPS + (rounding + residual) / distance) + math.sqrt(EPS)
+            if not (norm(C @ x) > blur * norm(C) and norm(y.conj() @ B) > blur * norm(B)):
+                return hidden_outcome(outcome)
+        return replace(
+            outcome, directions=self._presented(self._of_mode(x[:, None], y.conj()[None]), z)
+        )
