@@ -24,7 +24,7 @@ from .._struct import Struct
 from .._toolbox import kreiss_bound, kreiss_constant, transient_growth, uncontrollability
 from .._toolbox.spec_val_set import specValSet
 from .._toolbox.system import checked_system
-from .._toolbox.system_norm import checked_ports
+from .._toolbox.system_norm import system_norm
 from .inputs import Inputs
 from .output import Result, enclosure, number
 
@@ -35,22 +35,23 @@ def kreiss(inputs: Inputs) -> Result:
     draw = None
     if inputs.args.bound:
         K, z, info = kreiss_bound.solve(A, settings, catches_interrupt=True)
-    else:
+    elif inputs.args.plot:
         form = checked_system(A, settings)
         K, z, info = kreiss_constant.solve(form, settings, catches_interrupt=True)
         draw = functools.partial(draw_result, form, K, z, info)
+    else:
+        K, z, info = kreiss_constant.solve_any(A, settings, catches_interrupt=True)
 
     flow = "A^k" if settings.discrete_time else "expm(tA)"
     return replace(_with_growth(K, z, info, A.shape[0], flow, settings), draw=draw)
 
 
-def system_norm(inputs: Inputs) -> Result:
+def impulse_norm(inputs: Inputs) -> Result:
     settings = inputs.settings(SYSTEM_NORM)
     A, B, C = _ports(inputs, settings)
-    form = checked_ports(A, B, C, settings)
-    K, z, info = kreiss_constant.solve(form, settings, SYSTEM_NORM, catches_interrupt=True)
+    K, z, info = system_norm(A, B, C, settings, catches_interrupt=True)
     flow = "the impulse response"
-    return _with_growth(K, z, info, len(form.A), flow, settings, has_ports=True)
+    return _with_growth(K, z, info, A.shape[0], flow, settings, has_ports=True)
 
 
 def _with_growth(
@@ -201,7 +202,7 @@ READERS: dict[str, tuple[Callable[[Inputs, Struct], list[Any]], tuple[str, ...]]
 }
 COMMANDS: dict[str, Callable[[Inputs], Result]] = {
     "kreiss": kreiss,
-    "systemnorm": system_norm,
+    "systemnorm": impulse_norm,
     "uncontrollability": distance,
     "specvalset": value_set,
     "transient": transient,

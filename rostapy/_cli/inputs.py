@@ -46,11 +46,12 @@ class Inputs:
         name = self.args.var or source.main_variable()
         shapes, limit = source.shapes(), settings.get("max_order")
         shape = shapes.get(name, ())
-        if limit and len(shape) == 2 and min(shape) > limit:
+        # With a sparse path, the reader and then the solver refuse what is large and dense.
+        if limit and "max_sparse_order" not in settings and len(shape) == 2 and min(shape) > limit:
             raise InputError(
                 "tooLarge",
                 f"A is {shape[0]}x{shape[1]}, beyond the limit of order {limit} for dense methods: "
-                "raise --max-order, or use kreiss --bound (kreissConstantBound) for a lower bound",
+                "raise --max-order",
             )
         matrix = source.matrix(name)
         used = {name, *(getattr(self.args, flag, None) for flag in ("E", "weight", "B", "C", "D"))}

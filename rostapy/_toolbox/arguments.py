@@ -31,8 +31,8 @@ def dense_matrix(value: Any, name: str, max_order: float, *, square: bool = Fals
         raise InputError(
             "tooLarge",
             f"{name} is {shape[0]}x{shape[1]}, beyond the limit of order {max_order} for dense "
-            "methods: raise the option max_order, or use kreissConstantBound for a lower bound "
-            "on the Kreiss constant of a large sparse matrix",
+            "methods: raise the option max_order. If it is sparse, kreissConstant and "
+            "kreissConstantBound take it at any order",
         )
     if is_sparse(array):  # in double first: duplicate entries are summed, and integers overflow
         array = array.astype(np.result_type(array.dtype, float)).toarray()

@@ -95,14 +95,22 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
     """
     count = checked_nargout(nargout, 3)
     A, settings = unpack(KREISS, A, opts, options)
-
-    def dense(settings: Struct) -> Result:
-        return solve_and_draw(checked_system(A, settings), settings)
-
-    return first_outputs(count, *by_cheaper_path(KREISS, A, settings, dense))
+    return first_outputs(count, *solve_any(A, settings))
 
 
 kreissConstantOptions = companion_of(KREISS)
+
+
+def solve_any(A: Any, settings: Struct, *, catches_interrupt: bool = False) -> Result:
+    """K, z and info for a matrix or a shifted solver, not yet checked, and resolved options."""
+
+    def dense(settings: Struct) -> Result:
+        form = checked_system(A, settings)
+        if settings.plotting:
+            return solve_and_draw(form, settings)
+        return solve(form, settings, catches_interrupt=catches_interrupt)
+
+    return by_cheaper_path(KREISS, A, settings, dense, catches_interrupt=catches_interrupt)
 
 
 def solve_and_draw(form: StandardForm, settings: Struct) -> tuple[float, complex, Struct]:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
 from .._errors import InputError, public, warn
 from .._linalg.basics import norm
+from .._linalg.types import Array
 from .._options import SYSTEM_NORM
 from .._options.checks import is_empty
 from .._options.companion import companion_of
@@ -18,12 +17,22 @@ from .._system.balancing import in_balanced_units
 from .._system.geometry import geometry_of
 from .._system.standard_form import StandardForm, standard_form
 from .._system.system import System
-from .arguments import checked_nargout, dense_matrix, first_outputs, require_shape
+from .arguments import (
+    checked_nargout,
+    dense_matrix,
+    first_outputs,
+    is_sparse,
+    is_vector,
+    require_shape,
+)
 from .kreiss_constant import solve
+from .large_path import Result, by_cheaper_path
 from .models import model_of, options_after, settings_for
 
 # The search forms the squares of K and of 1 / K, which must stay well within the range of doubles.
 WIDEST_GAIN = 1e100
+# On the sparse path, B and C are held as dense matrices.
+MOST_PORTS = 200
 
 
 @public
@@ -92,21 +101,57 @@ def kreissSystemNorm(
         if not is_empty(model.D) and dense_matrix(model.D, "D", math.inf).any():
             warn("kreissSystemNorm: the model's D is left out, as it would make the norm infinite")
     settings = settings_for(SYSTEM_NORM, model, opts, options)
-    return first_outputs(count, *solve(checked_ports(A, B, C, settings), settings, SYSTEM_NORM))
+    return first_outputs(count, *system_norm(A, B, C, settings))
 
 
 kreissSystemNormOptions = companion_of(SYSTEM_NORM)
 
 
-def checked_ports(A: Any, B: Any, C: Any, settings: Struct) -> StandardForm:
-    """Check the matrices, and fold E into A and B."""
+def system_norm(
+    A: Any, B: Any, C: Any, settings: Struct, *, catches_interrupt: bool = False
+) -> Result:
+    """K, z and info for matrices that are not yet checked, and resolved options."""
     if B is None or C is None:
         raise InputError("noInput", "B and C are needed: for the whole state, use kreissConstant")
+
+    def dense(settings: Struct) -> Result:
+        form = checked_ports(A, B, C, settings)
+        return solve(form, settings, SYSTEM_NORM, catches_interrupt=catches_interrupt)
+
+    def ports(n: int) -> tuple[Array, Array] | None:
+        if settings.E is None and all(_is_identity(M, n) for M in (B, C)):
+            return None
+        for name, M in (("B", B), ("C", C)):
+            if len(shape := getattr(M, "shape", ())) == 2 and min(shape) > MOST_PORTS:
+                raise InputError(
+                    "tooLarge",
+                    f"{name} is {shape[0]}x{shape[1]}, but the sparse path takes at most "
+                    f"{MOST_PORTS} inputs and outputs, unless B and C are both the identity",
+                )
+        return _checked_pair(B, C, n, math.inf)
+
+    return by_cheaper_path(
+        SYSTEM_NORM, A, settings, dense, ports, catches_interrupt=catches_interrupt
+    )
+
+
+def _is_identity(M: Any, n: int) -> bool:
+    is_square = is_sparse(M) and M.shape == (n, n)
+    return bool(is_square and M.count_nonzero() == n and (M.diagonal() == 1).all())
+
+
+def _checked_pair(B: Any, C: Any, n: int, max_order: float) -> tuple[Array, Array]:
+    inputs, outputs = (dense_matrix(M, name, max_order) for M, name in ((B, "B"), (C, "C")))
+    outputs = outputs.T if is_vector(C) else outputs
+    require_shape(inputs, "B", (n, inputs.shape[1]), "to have a row for each state")
+    require_shape(outputs, "C", (len(outputs), n), "to have a column for each state")
+    return inputs, outputs
+
+
+def checked_ports(A: Any, B: Any, C: Any, settings: Struct) -> StandardForm:
+    """Check the matrices, and fold E into A and B."""
     matrix = dense_matrix(A, "A", settings.max_order, square=True)
-    inputs, outputs = (dense_matrix(M, x, settings.max_order) for M, x in ((B, "B"), (C, "C")))
-    outputs = outputs.T if np.ndim(C) == 1 else outputs
-    require_shape(inputs, "B", (len(matrix), inputs.shape[1]), "to have a row for each state")
-    require_shape(outputs, "C", (len(outputs), len(matrix)), "to have a column for each state")
+    inputs, outputs = _checked_pair(B, C, len(matrix), settings.max_order)
     E = settings.E
     if E is not None:
         E = dense_matrix(E, "E", settings.max_order, square=True)
