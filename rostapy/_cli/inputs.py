@@ -78,6 +78,7 @@ class Inputs:
             raise InputError("noInput", "--opts names a variable of FILE, so it needs a FILE")
         opts = self._source.struct(args.opts) if args.opts and self._source else {}
         flags = {name: getattr(args, name, None) for name in OPTION_FLAGS}
+        flags |= {name: getattr(args, name) for name in own & {"max_sparse_order"}}
         flags |= {name: self.named(name) for name in ("E", "weight") if self._gives(name, own)}
         if getattr(args, "discrete", False) or self._is_discrete:
             flags["discrete_time"] = True

@@ -201,8 +201,7 @@ class SolvePortBatch:
 
     def norms(self, limits: Array | None = None, accuracy: float = 0.0) -> Bounds:
         ported = PortColumns(self.states.columns, self.coupling)
-        low, high, noise = lanczos_bounds(ported, self.states.seed, limits, accuracy)
-        return with_errors(low, high, noise * low)
+        return ported.checked(lanczos_bounds(ported, self.states.seed, limits, accuracy))
 
     def state_noise(self) -> Array:
         return self.states.norms(np.zeros(self.states.columns.shape[1])).noise
@@ -251,7 +250,21 @@ class PortColumns:
     def take(self, chosen: Array) -> PortColumns:
         return PortColumns(self.states.take(chosen), self.coupling)
 
+    def checked(self, found: Bounds) -> Bounds:
+        """Bounds from Lanczos, with errors that hold also where C R B is 0 or has underflowed."""
+        errors = found.noise * found.low
+        if len(faint := np.flatnonzero(~(errors < np.inf) | (found.low < 1 / NO_GAIN))):
+            sizes = self.coupling.B.shape[1], len(self.coupling.C)
+            U, V = (np.repeat(generic_vector(k)[:, None], len(faint), axis=1) for k in sizes)
+            errors[faint] = math.prod(sizes) * self.take(faint)._errors(U, V)[0]
+        return with_errors(found.low, found.high, errors)
+
     def rounding(self, U: Array, V: Array) -> Array:
+        errors, sizes = self._errors(U, V)
+        return np.asarray(errors / sizes / sizes)
+
+    def _errors(self, U: Array, V: Array) -> tuple[Array, Array]:
+        """The error in each v^H C R B u, and the norm of C R B u."""
         B, C = self.coupling.B, self.coupling.C
         sources = np.asarray(B @ U, complex)
         right, left = self.states.solve(sources), self.states.adjoint((C.T @ V.conj()).conj())
@@ -259,7 +272,7 @@ class PortColumns:
         own = self.states.rounding(left / y, right / x)
         errors = own * x * y + self.coupling.C_error * x + self.coupling.B_error * y
         is_linear = own * x < column_norms(sources) / 4
-        return np.where(is_linear, errors / column_norms(C @ right) ** 2, np.inf)
+        return np.where(is_linear, errors, np.inf), column_norms(C @ right)
 
     def coordinates(self, X: Array) -> Array:
         return np.asarray(X, complex)

@@ -122,7 +122,8 @@ def system_norm(
         if settings.E is None and all(_is_identity(M, n) for M in (B, C)):
             return None
         for name, M in (("B", B), ("C", C)):
-            if len(shape := getattr(M, "shape", ())) == 2 and min(shape) > MOST_PORTS:
+            shape: Any = getattr(M, "shape", ())
+            if len(shape) == 2 and min(shape) > MOST_PORTS:
                 raise InputError(
                     "tooLarge",
                     f"{name} is {shape[0]}x{shape[1]}, but the sparse path takes at most "

@@ -153,7 +153,9 @@ class CellSearch(Search):
         t, y = float(cells.t[top]), float(cells.y[top])
         z = self.problem.external_point(self.problem.geometry.point(t, y))
         upper = self.problem.reported(self.floor())
-        outcome = f"{len(cells)} cells" + (upper < math.inf) * f", and K is at most {upper:.9g}"
+        outcome = f"{len(cells)} cells" + (
+            f", and K is at most {upper:.9g}" if upper < math.inf else ""
+        )
         self.run.record(Event("round", outcome, z, float(low[top]), 1 / cells.goal))
         self._climb(t, y, float(low[top] / (1 + noise[top])))
 

@@ -66,13 +66,15 @@ def boundary_mode(checked: CheckedSolves, near: complex, error: float) -> Mode |
             Q = np.linalg.qr(np.nan_to_num(solve(Q) * abs(h)))[0]
         return Q
 
+    # The graph of a chain knows the rank, where rounding cannot tell a slow mode from a still one.
+    known = closed_classes(operator.pencil, geometry.is_discrete) if p == geometry.origin else None
     rank = count = 1
-    while rank == count < min(MOST_RANK, operator.n):
+    while rank == count < min(MOST_RANK, operator.n, math.inf if known is None else known + 1):
         count = min(2 * count, operator.n)
         Q = basis(operator.solve, count)
         values = np.linalg.eigvals(np.nan_to_num(h * Q.conj().T @ operator.solve(Q)))
         rank = int((abs(values) > 1 / MODE_OFFSET).sum())
-    if not 0 < rank < MOST_RANK:
+    if not (0 < rank < MOST_RANK and known in (None, rank)):
         return None
     X, Y = basis(operator.solve, rank), basis(operator.adjoint, rank).conj().T
     Y = np.linalg.pinv(Y @ X, 0.0) @ Y

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
 from ..._linalg.basics import power_of_two
 from ..._linalg.types import EPS, ULPS, Array
@@ -60,7 +62,7 @@ class _FarField:
 def extent_of(operator: ShiftedSolves, scale: Scale) -> Extent:
     """From the entries where those can tell, and otherwise from solves at a far shift."""
     pair, is_discrete = operator.range_pair(), operator.geometry.is_discrete
-    size = math.inf
+    size, is_stored = math.inf, operator.pencil.E is None and operator.weight is None
     if pair and _is_diagonal(pair[1]):
         roots = diagonal(pair[1].diagonal().real ** -0.5)
         pair = (roots @ pair[0] @ roots).tocsc(), None
@@ -77,7 +79,7 @@ def extent_of(operator: ShiftedSolves, scale: Scale) -> Extent:
     G, M = pair
     H = ((G + G.conj().T) / 2).tocsc()
     side = size if M is not None else float(abs(G - G.conj().T).sum(axis=0).max()) / 2
-    omega, is_rounding = _abscissa(G, H, M, size)
+    omega, is_rounding = _abscissa(G, H, M, size, is_stored=is_stored)
     return Extent(size, omega, min(side * (1 + 1e-6) + EPS * size, size), is_rounding)
 
 
@@ -88,6 +90,17 @@ def _is_diagonal(M: Any) -> bool:
 def _sum_slack(M: Any) -> Array:
     """The relative rounding in the sum of each column, by the user or by us."""
     return np.asarray((ULPS + np.sqrt(np.diff(M.indptr))) * EPS)
+
+
+def _is_dominant(G: Any) -> bool:
+    """Whether the diagonal of a real matrix outweighs each row and column together, exactly."""
+    if G.data.imag.any():
+        return False
+    centres = G.diagonal().real
+    M = abs(G) - diagonal(abs(centres)) + diagonal(centres)
+    rows = scipy.sparse.hstack([M, M.T], format="csr")
+    data, ends = rows.data.real.tolist(), rows.indptr.tolist()
+    return all(math.fsum(data[a:b]) <= 0 for a, b in itertools.pairwise(ends))
 
 
 def _size_by_solves(operator: ShiftedSolves, scale: Scale) -> float:
@@ -104,17 +117,17 @@ def _size_by_solves(operator: ShiftedSolves, scale: Scale) -> float:
     return math.inf
 
 
-def _abscissa(G: Any, H: Any, M: Any, size: float) -> tuple[float, bool]:
+def _abscissa(G: Any, H: Any, M: Any, size: float, *, is_stored: bool) -> tuple[float, bool]:
     """A bound on the largest eigenvalue of (H, M), and whether it is 0 only to rounding."""
     if not H.count_nonzero():
-        return 0.0, M is not None
+        return 0.0, not is_stored
     sums = np.asarray(abs(G).sum(axis=0) + abs(G).sum(axis=1).T).ravel()
     slack, highest = _sum_slack(H) * sums, size
     if M is None:  # Gershgorin's discs
         centres = H.diagonal().real
         ends = np.asarray(abs(H).sum(axis=0)).ravel() - abs(centres) + centres
         if (ends <= slack).all():
-            return 0.0, bool((ends > -slack).any())
+            return 0.0, bool((ends > -slack).any()) and not (is_stored and _is_dominant(G))
         M, highest = diagonal(np.ones(len(sums))), min(float((ends + slack).max()), size)
 
     def is_below(omega: float, allowance: float) -> bool:

@@ -46,6 +46,7 @@ class LargeSearch(CellSearch):
     def __init__(self, problem: LargeProblem, run: Run, tol: float) -> None:
         super().__init__(problem, run, tol)
         self.witness: tuple[float, float, float] | None = None  # the highest f, at this t and y
+        self.stops_at_boundary = True
         self._reach = 0.0  # of the cells so far, in t
         self._is_ripe = False  # whether the round's best point is worth polishing
         self._convincing = CONVINCING
@@ -124,7 +125,8 @@ class LargeSearch(CellSearch):
         z, error = found
         t, y = geometry.locate(z)
         modes = self.problem.boundary.modes if self.problem.boundary else ()
-        if t >= -error and all(abs(z - mode.eigenvalue) > error + mode.error for mode in modes):
+        is_new = all(abs(z - mode.eigenvalue) > error + mode.error for mode in modes)
+        if t >= -error and is_new and self.stops_at_boundary:
             raise OnBoundary(z, boundary_mode(checked, z, error))
         self._followed.append(found)
         self.problem.guides.append((min(t, 0.0), abs(y) if self.problem.real else y))

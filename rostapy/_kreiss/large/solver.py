@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +19,11 @@ from ..._resolvent.sparse.solves import ShiftedSolves
 from ..._search.newton import SEARCH_ACCURACY
 from ..._search.run import CONVERGED, UNSTABLE, Outcome, Run
 from ..._search.unbounded import hidden_outcome
-from ..._system.stability import NO_GROWTH, Mode
+from ..._system.stability import NO_GROWTH, Mode, on_boundary_text
 from ..directions import Directions, of_product, presented
 from ..local_bound.instability import Unstable, check_exposed, iterate
 from ..problem import BoundaryLimit
-from .eigenvalues import closed_classes, is_positive
+from .eigenvalues import is_positive
 from .extent import extent_of
 from .ports import large_ports
 from .problem import LargeProblem, LargeResolvent
@@ -44,6 +46,13 @@ class Request:
     warm_start: complex | None
     budget: float
     ports: tuple[Array, Array] | None = None  # B and C
+
+
+class _Peak(NamedTuple):
+    value: float
+    lower: float  # what K is sure to reach
+    z: complex
+    directions: Directions | None = None
 
 
 def large_kreiss_constant(operator: ShiftedSolves, request: Request, run: Run) -> Outcome:
@@ -97,7 +106,7 @@ class _LargeSolver:
         )
         frame = geometry, self.run.counts, real, resolvent.size, 1.0, 0j
         self.problem = LargeProblem(resolvent, *frame, positive)
-        while (extent.omega or ports) and not self.obstacle:
+        while extent.omega or ports:
             try:
                 self._search(self.problem)
                 return
@@ -106,13 +115,14 @@ class _LargeSolver:
 
     def _search(self, problem: LargeProblem) -> None:
         request, search = self.request, LargeSearch(problem, self.run, self.request.tol)
+        search.stops_at_boundary = not self.obstacle
         self.searches.append(search)
         if problem.boundary:
             search.rival = min(search.rival, 1 / problem.boundary.limit)
-        elif problem.is_positive:  # its outermost eigenvalue is real, and often on the boundary
-            search.follow(
-                complex(problem.geometry.origin + math.sqrt(EPS) * EPS**0.25 * problem.size)
-            )
+        elif (
+            problem.is_positive and not self.obstacle
+        ):  # its outermost eigenvalue is real, and often on the boundary
+            search.follow(complex(problem.geometry.origin + EPS**0.75 * problem.size))
         if request.warm_start is not None:
             t, y = problem.locate(request.warm_start)
             search.start_at(max(t, problem.least_t), y)
@@ -120,6 +130,9 @@ class _LargeSolver:
             heights = problem.size * FIRST_RATIO_WITH_PORTS ** -np.arange(FIRST_POINTS_WITH_PORTS)
             for t in heights.tolist():
                 search.note(t, 0.0, 1 / problem.sample(t, 0.0, 1.0).ceiling)
+        if self.obstacle:  # only a lower bound is left to be had
+            search.close_within(LARGE_SHARE_FOR_DIGITS * request.budget)
+            return
         if problem.boundary and request.boundary_tol > request.tol:
             search.close_within(LARGE_SHARE_FOR_DIGITS * request.budget)
         if not (problem.boundary and search.is_within(request.boundary_tol)):
@@ -137,12 +150,7 @@ class _LargeSolver:
         modes = problem.boundary.modes if problem.boundary else ()
         where = f"the eigenvalue {found.eigenvalue:.6g} is within rounding of the boundary"
         if mode is None or len(modes) == MOST_MODES:
-            self.obstacle = f"{where}, and is defective or has too many others beside it"
-            return
-        # The graph of a chain knows how many there are, where rounding cannot tell slow from still.
-        classes = closed_classes(self.operator.pencil, geometry.is_discrete)
-        if mode.eigenvalue == geometry.origin and classes not in (None, len(mode.Y)):
-            self.obstacle = f"{where}, and so are slow modes of this Markov chain"
+            self.obstacle = f"{where}, and is defective or too near to others"
             return
         modes = (*modes, mode)
         sizes, errors = np.array([self._limit_at(each) for each in modes]).T
@@ -163,56 +171,26 @@ class _LargeSolver:
         residue, error = ports.measure.product(mode.X, mode.Y)
         return ports.measure.size(residue), error + ports.measure.gain * size * mode.noise
 
-    def _peak(self) -> tuple[float, float, complex, Directions | None]:
-        """A sure lower bound, the value, its place and its directions."""
-        problem, first = self.problem, np.eye(self.operator.n, 1)
-        if problem is None:
-            return (
-                float(not self.request.ports),
-                float(not self.request.ports),
-                complex(math.inf),
-                None,
-            )
+    def _peaks(self, problem: LargeProblem) -> Iterator[_Peak]:
+        """The limit at infinity, that at the boundary, and the highest points that were met."""
         (far, noise), ports, limit = problem.at_infinity, problem.resolvent.ports, problem.boundary
-        ends = (
-            vectors(ports.expansion.P, 2)[:2]
-            if ports
-            else (self.operator.project(first[:, 0] + generic_vector(len(first)).real),) * 2
-        )
-        peaks: list[tuple[float, float, complex, Directions | None]] = [
-            (far / (1 + noise), far, complex(math.inf), ends)
-        ]
-        if limit:
-            z = problem.geometry.point(0.0, limit.y)
-            mode = min(
-                limit.modes,
-                key=lambda each: abs(
-                    complex(
-                        each.eigenvalue.real,
-                        abs(each.eigenvalue.imag) if problem.real else each.eigenvalue.imag,
-                    )
-                    - z
-                ),
-            )
-            peaks.append(
-                (
-                    limit.limit / (1 + limit.noise),
-                    limit.limit,
-                    mode.eigenvalue,
-                    self._of_mode(mode.X, mode.Y),
-                )
-            )
-        sure = limit.limit * (1 + limit.noise) if limit and limit.noise < math.inf else 0.0
+        if ports:
+            found = vectors(ports.expansion.P, 2)[:2]
+        else:
+            found = (self.operator.project(generic_vector(self.operator.n).real + 0j),) * 2
+        yield _Peak(far, far / (1 + noise) if noise < 1 else 0.0, complex(math.inf), found)
+        above = far
+        if limit and limit.noise < math.inf:
+            mode = limit.modes[int(limit.ceilings.argmax())]
+            found, above = self._of_mode(mode.X, mode.Y), limit.limit * (1 + limit.noise)
+            yield _Peak(limit.limit, limit.limit * max(1 - limit.noise, 0), mode.eigenvalue, found)
         for search in self.searches[-1:]:
-            if (best := search.best) and best.sigma and best.ceiling * sure < 1:
-                found = best.singular.u, best.singular.v
-                peaks.append((1 / best.ceiling, 1 / best.value, problem.external(best), found))
-            if search.witness and search.witness[0] > max(peaks, key=lambda x: x[1])[1] * (
-                1 + self.request.tol / 10
-            ):
+            if (best := search.best) and best.sigma and best.ceiling * above < 1:
+                found, above = (best.singular.u, best.singular.v), 1 / best.value
+                yield _Peak(above, 1 / best.ceiling, problem.external(best), found)
+            if search.witness and search.witness[0] > above * (1 + self.request.tol / 10):
                 value, t, y = search.witness
-                peaks.append((value, value, problem.geometry.point(t, y), None))
-        return max(peaks, key=lambda peak: peak[1])
+                yield _Peak(value, value, problem.geometry.point(t, y))
 
     def _of_mode(self, X: Array, Y: Array) -> Directions:
         ports = self.problem and self.problem.resolvent.ports
@@ -227,27 +205,18 @@ class _LargeSolver:
         )
 
     def outcome(self) -> Outcome:
-        problem, request, (lower, value, z, directions) = self.problem, self.request, self._peak()
+        problem, request, one = self.problem, self.request, float(not self.request.ports)
+        peaks = self._peaks(problem) if problem else [_Peak(one, one, complex(math.inf))]
+        value, lower, z, directions = max(peaks, key=lambda peak: peak.value)
         upper, assumes, tol = math.inf, "", request.tol
         if problem and self.searches and not self.obstacle:
-            # A search that began before the last mode was known has met that mode.
             upper = problem.reported(self.searches[-1].floor())
         elif problem and not (problem.resolvent.extent.omega or request.ports):
             upper, assumes = 1.0, NO_GROWTH * problem.resolvent.extent.is_rounding
         if limit := problem and problem.boundary:
-            count = sum(len(mode.Y) for mode in limit.modes)
-            subject = (
-                "the eigenvalue of A that is" if count == 1 else f"{count} eigenvalues that are"
-            )
-            assumes = (
-                f"{subject} within rounding ({limit.error:.0e}) of the stability boundary "
-                f"{'lies' if count == 1 else 'lie'} on it, with the same eigenvectors"
-            )
-            tol = (
-                tol
-                if upper <= lower * (1 + min(tol, request.boundary_tol))
-                else request.boundary_tol
-            )
+            assumes = on_boundary_text(limit.modes, 1.0)
+            if upper > lower * (1 + min(tol, request.boundary_tol)):
+                tol = request.boundary_tol
         outcome = self.run.conclude(value, z, lower, upper, tol)
         if self.obstacle:
             outcome = replace(outcome, message=f"{outcome.message}; {self.obstacle}")

@@ -17,7 +17,7 @@ from ..._linalg.lanczos_bound import RISK
 from ..._linalg.types import EPS, Array
 from ..batch import Bounds, Columns
 from ..by_solves import SolveBatch, column_norms, gaussian, lanczos_bounds
-from ..ports import Coupling, PortColumns, SolvePortBatch, with_errors
+from ..ports import Coupling, PortColumns, SolvePortBatch
 from .fixed import adjoint_product
 from .pencil import SparsePencil
 from .solves import ShiftedSolves
@@ -119,11 +119,15 @@ class SparseBatch(SolveBatch):
         self, limits: Array | None = None, accuracy: float = 0.0, coupling: Coupling | None = None
     ) -> Bounds:
         def bounds(columns: Columns, limits: Array | None) -> Bounds:
-            columns = PortColumns(columns, coupling) if coupling else columns
-            return lanczos_bounds(columns, self.seed, limits, accuracy, SPARSE_LANCZOS_STEPS)
+            ported = coupling and PortColumns(columns, coupling)
+            found = lanczos_bounds(
+                ported or columns, self.seed, limits, accuracy, SPARSE_LANCZOS_STEPS
+            )
+            return ported.checked(found) if ported else found
 
         found = bounds(self.columns, limits)
-        again = np.flatnonzero((10 * found.noise > self.margins) & (found.noise < 0.25))
+        is_felt = (10 * found.noise > self.margins) & (found.noise < 0.25)
+        again = np.flatnonzero(is_felt & (limits is None or 2 * found.high > limits))
         if len(again) and self.source.operator.has_entries:
             columns = replace(self.columns.take(again), adjoint_pencil=self.source.adjoint_pencil)
             # z itself is rounded on a circle, which no refinement mends.
@@ -175,8 +179,7 @@ class SparsePortBatch(SolvePortBatch):
         return SparsePortBatch(self.states.take(chosen), self.coupling)
 
     def norms(self, limits: Array | None = None, accuracy: float = 0.0) -> Bounds:
-        low, high, noise = self.states.norms(limits, accuracy, self.coupling)
-        return with_errors(low, high, noise * low)
+        return self.states.norms(limits, accuracy, self.coupling)
 
     def isolation(self, radii: Array) -> tuple[Array, Array, Array]:
         return self.states.isolation(radii)

@@ -15,6 +15,7 @@ reduced descriptor system is known only to within its errors, so 1 and 3 do not 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +32,16 @@ from .nearby import data_rounding, modes_within_rounding, schur_rounding
 from .separation import has_eigenvalue_outside, separates
 from .verdict import Chain, Kind, Mode, Stability
 
-__all__ = ["NO_GROWTH", "Chain", "Kind", "Mode", "Stability", "assume_no_growth", "classify"]
+__all__ = [
+    "NO_GROWTH",
+    "Chain",
+    "Kind",
+    "Mode",
+    "Stability",
+    "assume_no_growth",
+    "classify",
+    "on_boundary_text",
+]
 
 # Up to this order a block's exact verdict costs no more than its Schur form and the test on that.
 # Empirical.
@@ -68,6 +78,16 @@ def assume_no_growth(form: StandardForm, verdict: Stability) -> Stability:
     if form.has_underflow or not form.is_plain or not is_nearly_dissipative(form):
         return verdict
     return Stability(Kind.BOUNDARY, verdict.eigenvalue, assumes=NO_GROWTH, ceiling=1.0)
+
+
+def on_boundary_text(modes: Sequence[Mode], unit: float) -> str:
+    """What is assumed when these modes are put on the boundary."""
+    count, error = sum(len(mode.Y) for mode in modes), max(mode.error for mode in modes)
+    subject = "the eigenvalue of A that is" if count == 1 else f"{count} eigenvalues that are"
+    return (
+        f"{subject} within rounding ({error * unit:.0e}) of the stability boundary "
+        f"{'lies' if count == 1 else 'lie'} on it, with the same eigenvectors"
+    )
 
 
 def _outermost(form: StandardForm, values: Array) -> complex:
@@ -137,12 +157,7 @@ def _close_verdict(form: StandardForm, allowance: Array) -> Stability:
     if verdict and verdict.kind is Kind.BOUNDARY:
         return verdict
     if near:
-        count, error = sum(len(mode.Y) for mode in near), max(mode.error for mode in near)
-        subject = "the eigenvalue of A that is" if count == 1 else f"{count} eigenvalues that are"
-        assumes = (
-            f"{subject} within rounding ({error * form.unit:.0e}) of the stability boundary "
-            f"{'lies' if count == 1 else 'lie'} on it, with the same eigenvectors"
-        )
+        assumes = on_boundary_text(near, form.unit)
         verdict = Stability(Kind.BOUNDARY, outermost, tuple(near), assumes=assumes)
     elif verdict is None:
         is_inside = form.geometry.locate(outermost)[0] < 0
