@@ -95,7 +95,10 @@ class LargeSearch(CellSearch):
             _examine, len(cells), cells, *given, unproved
         )
         self._chances += 1
-        self._is_ripe = bool((1 - cells.width_test)[np.argmax(low / (1 + noise))] < POLISH_MARGIN)
+        top = np.argmax(low / (1 + noise))
+        self._is_ripe = bool(
+            1 - max(cells.width_test[top], cells.limits[top] / cells.goal) < POLISH_MARGIN
+        )
         self._note_guesses(cells, x + 1j * y, residuals, bounds == math.inf)
         return low, bounds, noise
 

@@ -18,7 +18,6 @@ from ..._linalg.types import EPS, Array
 from ..batch import Bounds, Columns
 from ..by_solves import SolveBatch, column_norms, gaussian, lanczos_bounds
 from ..ports import Coupling, PortColumns, SolvePortBatch
-from .fixed import adjoint_product
 from .pencil import SparsePencil
 from .solves import ShiftedSolves
 
@@ -53,11 +52,11 @@ class SparseColumns:
     def solve(self, X: Array) -> Array:
         if self.adjoint_pencil is None:
             return self._each(X, ShiftedSolves.solve)
-        return self._each(X, lambda at, u: at.image(self._refined(at, 0, _times_mass(at, u))))
+        return self._each(X, lambda at, u: at.image(self._refined(at, 0, at.source(u))))
 
     def adjoint(self, X: Array) -> Array:
         def refined(at: ShiftedSolves, v: Array) -> Array:
-            return at.state_adjoint(_mass_adjoint(at, self._refined(at, 1, at.coimage(v))))
+            return at.source_adjoint(self._refined(at, 1, at.coimage(v)))
 
         return self._each(X, ShiftedSolves.adjoint if self.adjoint_pencil is None else refined)
 
@@ -82,9 +81,9 @@ class SparseColumns:
         pencil = at.pencil
         if not isinstance(pencil, SparsePencil):
             return 4 * EPS * (self.size + abs(at.z))
-        b = _times_mass(at, np.ascontiguousarray(u))
+        b = at.source(np.ascontiguousarray(u))
         x, y = at.apply(0, b), at.left(np.ascontiguousarray(v))
-        right, left = norm(at.image(x)), norm(at.state_adjoint(_mass_adjoint(at, y)))
+        right, left = norm(at.image(x)), norm(at.source_adjoint(y))
         residual = b + pencil.A @ x - at.z * (x if pencil.E is None else pencil.E @ x)
         error = abs(np.vdot(y, residual)) + pencil.perturbation(at.z, y, x)
         if self.adjoint_pencil is not None:
@@ -93,15 +92,6 @@ class SparseColumns:
 
     def coordinates(self, X: Array) -> Array:
         return np.asarray(X, complex)
-
-
-def _times_mass(at: ShiftedSolves, u: Array) -> Array:
-    x = at.state(u)
-    return x if at.pencil.E is None else np.asarray(at.pencil.E @ x)
-
-
-def _mass_adjoint(at: ShiftedSolves, y: Array) -> Array:
-    return y if at.pencil.E is None else adjoint_product(at.pencil.E, y)
 
 
 @dataclass(frozen=True)

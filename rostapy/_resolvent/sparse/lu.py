@@ -4,8 +4,9 @@ A narrow matrix goes to LAPACK. Any other goes to SuperLU, in one of two ways:
 
 - A minimum degree order of the symmetric pattern, with the pivots on the diagonal. The fill is
   then small and the same at every z. A trial solve checks each factorization, and one that fails
-  is replaced by one of the other kind.
-- COLAMD with partial pivoting, where the diagonal has zeros, or where that fills less.
+  is replaced by one of the other kind. An unknown with no entry on the diagonal, such as a
+  pressure, waits until its neighbours have filled one in.
+- COLAMD with partial pivoting, where that fills less or the diagonal is mostly empty.
 
 SciPy frees SuperLU's factors only in the thread that made them, so they must be dropped there.
 """
@@ -158,9 +159,14 @@ class DiagonalPlan(PivotedPlan):
     def _trial(self) -> Array:
         return generic_vector(self._pattern.n)
 
+    @cached_property
+    def _diagonal_entries(self) -> int:
+        return int(np.count_nonzero(self._pattern.rows == self._pattern.columns))
+
     def _factor(self, z: complex) -> Solves | None:
         M = self._matrix(z)
-        lu = self._lu(M, threshold=0.0) if M.diagonal().all() else None
+        is_whole = np.count_nonzero(M.diagonal()) == self._diagonal_entries
+        lu = self._lu(M, threshold=0.0) if is_whole else None
         if lu is None or not self._is_accurate(M, lu.solve):
             del lu
             lu = self._lu(M, "COLAMD")
@@ -212,6 +218,12 @@ def _least_fill(pattern: Pattern, graph: Any, order: Array) -> Plan:
         if is_symmetric or not is_worth_a_rival or ordering.hubs(graph).any():
             return diagonal
         plans.append(diagonal)
+    elif (delayed := ordering.zeros_delayed(pattern.rows, pattern.columns, order)) is not None:
+        plans.append(saddle := DiagonalPlan(pattern, delayed, THIN_FILL * pattern.n))
+        if saddle.probe(threshold=0.0) is None:
+            plans.clear()
+        elif graph.nnz == len(pattern.rows):
+            return saddle
     pivoted = PivotedPlan(pattern, None, THIN_FILL * pattern.n)
     columns = pivoted.probe("COLAMD")
     if columns is not None or not plans:

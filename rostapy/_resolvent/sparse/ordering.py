@@ -69,6 +69,24 @@ def minimum_degree(graph: Any) -> Array:
     return np.lexsort((place[:n], is_hub))
 
 
+def zeros_delayed(rows: Array, columns: Array, order: Array) -> Array | None:
+    """With each unknown that has no diagonal entry after half of the neighbours that have one.
+
+    None if one of them has no such neighbour.
+    """
+    place, is_zero = positions(order), np.ones(len(order), bool)
+    is_zero[rows[rows == columns]] = False
+    links = is_zero[columns] & ~is_zero[rows]
+    waiting, neighbours = columns[links], place[rows[links]]
+    zeros, counts = np.unique(waiting, return_counts=True)
+    if len(zeros) < is_zero.sum():
+        return None
+    medians = neighbours[np.lexsort((neighbours, waiting))][np.cumsum(counts) - (counts + 1) // 2]
+    keys = place.astype(float)
+    keys[zeros] = np.maximum(keys[zeros], medians + 0.5)
+    return np.argsort(keys, kind="stable")
+
+
 def count_fill(graph: Any, order: Array) -> int:
     """The entries of the factors, in time that does not grow with their number.
 

@@ -21,7 +21,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._linalg.basics import generic_vector, norm, power_of_two
-from ..._linalg.types import EPS, Array, Operator
+from ..._linalg.types import EPS, ULPS, Array, Operator
 from ..._system.system import System
 from .factors import Solves, diagonal
 from .fixed import adjoint_product, are_equal, by_columns
@@ -100,10 +100,28 @@ class ShiftedSolves:
         return self._factors is not None
 
     def solve(self, U: Array) -> Array:
-        return self.image(self.right(self.state(U)))
+        return self.image(self.apply(0, self.source(U)))
 
     def adjoint(self, V: Array) -> Array:
-        Y, E = self.left(V), self.pencil.E
+        return self.source_adjoint(self.left(V))
+
+    @property
+    def _is_mass_factored(self) -> bool:
+        """Whether F^H F is E, but for rounding."""
+        is_own = self._is_energy and not self._nearest
+        return bool(is_own and self.weight and self.weight.asymmetry <= ULPS * EPS)
+
+    def source(self, U: Array) -> Array:
+        """E times the state. Where the weight is E, that takes no solve."""
+        if self._is_mass_factored:
+            return self.coimage(U)
+        X, E = self.state(U), self.pencil.E
+        return X if E is None else np.asarray(E @ X)
+
+    def source_adjoint(self, Y: Array) -> Array:
+        if self._is_mass_factored:
+            return self.image(Y)
+        E = self.pencil.E
         return self.state_adjoint(Y if E is None else adjoint_product(E, Y))
 
     def state(self, U: Array) -> Array:

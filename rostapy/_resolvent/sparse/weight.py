@@ -33,7 +33,8 @@ class Weight:
         select = diagonal(np.ones(W.shape[0]))[self.support]
         scaling = diagonal(1 / self.sizes) @ select
         scaled = scaling @ W @ scaling.T
-        if abs(scaled - scaled.conj().T).max() > HERMITIAN_TOLERANCE:
+        self.asymmetry = float(abs(scaled - scaled.conj().T).max())
+        if self.asymmetry > HERMITIAN_TOLERANCE:
             raise bad_weight("it is not Hermitian (symmetric): for the norm of F x, pass F^H F")
         self.scaled = (scaled + scaled.conj().T) / 2  # on the support, with a unit diagonal
         factored = Factored(self.scaled, permc_spec="MMD_AT_PLUS_A", **DIAGONAL_PIVOTS)
