@@ -16,15 +16,16 @@ from ..._linalg.basics import norm
 from ..._linalg.lanczos_bound import RISK
 from ..._linalg.types import EPS, Array
 from ..batch import Bounds, Columns
-from ..by_solves import SolveBatch, column_norms, gaussian, lanczos_bounds
+from ..by_solves import MOST_LANCZOS_STEPS, SolveBatch, column_norms, gaussian, lanczos_bounds
 from ..ports import Coupling, PortColumns, SolvePortBatch
 from .pencil import SparsePencil
 from .solves import ShiftedSolves
 
 # Empirical: a batch holds factors with this many entries in all, if that is more than one point.
 BATCH_FILL, MOST_FACTORS = 1e6, 32
-# Empirical: a cell that Lanczos has not decided in this many steps is cheaper to cut.
-SPARSE_LANCZOS_STEPS = 40
+# Empirical: a cell that Lanczos has not decided in this many steps is cheaper to cut. The second is
+# over the root of its margin, since cutting a small cell does not take its limit out of a cluster.
+SPARSE_LANCZOS_STEPS, STEPS_BY_MARGIN = 40, 8.0
 # Refinement ends at a correction this small. What is left is about its square.
 SMALL_CORRECTION, MOST_SPARSE_CORRECTIONS = 1e-6, 6
 # Empirical: the steps of inverse iteration in a search for an eigenvalue near a point.
@@ -108,11 +109,12 @@ class SparseBatch(SolveBatch):
     def norms(
         self, limits: Array | None = None, accuracy: float = 0.0, coupling: Coupling | None = None
     ) -> Bounds:
+        steps = STEPS_BY_MARGIN / math.sqrt(max(self.margins.min(), EPS))
+        most_steps = int(np.clip(steps, SPARSE_LANCZOS_STEPS, MOST_LANCZOS_STEPS))
+
         def bounds(columns: Columns, limits: Array | None) -> Bounds:
             ported = coupling and PortColumns(columns, coupling)
-            found = lanczos_bounds(
-                ported or columns, self.seed, limits, accuracy, SPARSE_LANCZOS_STEPS
-            )
+            found = lanczos_bounds(ported or columns, self.seed, limits, accuracy, most_steps)
             return ported.checked(found) if ported else found
 
         found = bounds(self.columns, limits)
