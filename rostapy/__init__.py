@@ -24,6 +24,7 @@ if _typing.TYPE_CHECKING:
     from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
     from ._toolbox.level_set_test import levelSetTest, levelSetTestOptions
     from ._toolbox.plot_kreiss import plotKreiss
+    from ._toolbox.pseudospectra import plotPseudospectra, plotPseudospectraOptions, pseudospectra, pseudospectraOptions
     from ._toolbox.spec_val_set import specValSet, specValSetOptions
     from ._toolbox.system_norm import kreissSystemNorm, kreissSystemNormOptions
     from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
@@ -56,6 +57,10 @@ __all__ = [
     "levelSetTestOptions",
     "loadMatrix",
     "plotKreiss",
+    "plotPseudospectra",
+    "plotPseudospectraOptions",
+    "pseudospectra",
+    "pseudospectraOptions",
     "specValSet",
     "specValSetOptions",
     "transientGrowth",
@@ -74,6 +79,8 @@ _HOMES = {
     "levelSetTest": "_toolbox.level_set_test",
     "loadMatrix": "_files",
     "plotKreiss": "_toolbox.plot_kreiss",
+    "plotPseudospectra": "_toolbox.pseudospectra",
+    "pseudospectra": "_toolbox.pseudospectra",
     "specValSet": "_toolbox.spec_val_set",
     "transientGrowth": "_toolbox.transient_growth",
 }

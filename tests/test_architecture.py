@@ -24,6 +24,7 @@ LAYERS = [
     "gallery",
     "_toolbox",
     "_plotting",
+    "_pseudospectra",
     "_growth",
     "_value_sets",
     "_uncontrollability",
@@ -78,6 +79,8 @@ def test_the_public_surface_is_what_was_promised():
         "kreissConstantSweep",
         "kreissSystemNorm",
         "levelSetTest",
+        "plotPseudospectra",
+        "pseudospectra",
         "specValSet",
         "transientGrowth",
     ]

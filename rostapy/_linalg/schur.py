@@ -63,11 +63,11 @@ class Schur:
         return adjoint if self.scaling is None else adjoint / self.scaling / self.scaling
 
 
-def schur_form(A: Array) -> Schur:
+def schur_form(A: Array, *, balances: bool = True) -> Schur:
     """Computed in real arithmetic for real A."""
     d = balancing(A)
     balanced = A * d / d[:, None]
-    worthwhile = BALANCING_GAIN * norm(balanced) < norm(A)
+    worthwhile = balances and BALANCING_GAIN * norm(balanced) < norm(A)
     T, Q = scipy.linalg.schur(balanced if worthwhile else A, check_finite=False)
     real_form = None if T.dtype.kind == "c" else (T, Q)
     T, Q = _triangularize(T, Q) if real_form else (T, Q)

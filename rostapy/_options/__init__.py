@@ -12,6 +12,7 @@ from .bound import BOUND
 from .checks import Check, Unfit, is_empty, scalar
 from .forms import fields_of
 from .kreiss import DERIVATIVES, KREISS, LEVEL_SET, SWEEP, SYSTEM_NORM
+from .pseudospectra import PSEUDOSPECTRA, PSEUDOSPECTRA_PLOT
 from .spec_val_set import SPEC_VAL_SET
 from .table import Option, Table
 from .transient import TRANSIENT
@@ -27,6 +28,8 @@ TABLES = (
     SWEEP,
     DERIVATIVES,
     SYSTEM_NORM,
+    PSEUDOSPECTRA,
+    PSEUDOSPECTRA_PLOT,
 )
 KNOWN_FIELDS = frozenset(option.name for table in TABLES for option in table.options)
 

@@ -2,6 +2,7 @@
 
 from .canvas import require_matplotlib
 from .kreiss import draw_result
+from .pseudospectra import draw_pseudospectra
 from .value_set import draw_value_set
 
-__all__ = ["draw_result", "draw_value_set", "require_matplotlib"]
+__all__ = ["draw_pseudospectra", "draw_result", "draw_value_set", "require_matplotlib"]
