@@ -13,6 +13,7 @@ RECORDED = (
     "paper",
     "agreement",
     "spec_val_set",
+    "pseudospectra",
     "sweep",
     "large_sparse",
     "growth",

@@ -24,7 +24,12 @@ if _typing.TYPE_CHECKING:
     from ._toolbox.kreiss_sweep import kreissConstantSweep, kreissConstantSweepOptions
     from ._toolbox.level_set_test import levelSetTest, levelSetTestOptions
     from ._toolbox.plot_kreiss import plotKreiss
-    from ._toolbox.pseudospectra import plotPseudospectra, plotPseudospectraOptions, pseudospectra, pseudospectraOptions
+    from ._toolbox.pseudospectra import (
+        plotPseudospectra,
+        plotPseudospectraOptions,
+        pseudospectra,
+        pseudospectraOptions,
+    )
     from ._toolbox.spec_val_set import specValSet, specValSetOptions
     from ._toolbox.system_norm import kreissSystemNorm, kreissSystemNormOptions
     from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions

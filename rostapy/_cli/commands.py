@@ -12,16 +12,23 @@ from .._errors import InputError
 from .._options import (
     BOUND,
     KREISS,
+    PSEUDOSPECTRA_PLOT,
     SPEC_VAL_SET,
     SYSTEM_NORM,
     TABLES,
     TRANSIENT,
     UNCONTROLLABILITY,
 )
-from .._plotting import draw_result
+from .._plotting import draw_pseudospectra, draw_result
 from .._search.run import INTERRUPTED, OUT_OF_BUDGET
 from .._struct import Struct
-from .._toolbox import kreiss_bound, kreiss_constant, transient_growth, uncontrollability
+from .._toolbox import (
+    kreiss_bound,
+    kreiss_constant,
+    pseudospectra,
+    transient_growth,
+    uncontrollability,
+)
 from .._toolbox.spec_val_set import specValSet
 from .._toolbox.system import checked_system
 from .._toolbox.system_norm import system_norm
@@ -118,6 +125,21 @@ def value_set(inputs: Inputs) -> Result:
     )
 
 
+def grid(inputs: Inputs) -> Result:
+    settings = inputs.settings(PSEUDOSPECTRA_PLOT)
+    form = checked_system(inputs.matrix(settings), settings)
+    found = pseudospectra.solve(form, settings)
+    sigma, x, y = found.sigma, found.x, found.y
+    rows = [
+        (name, f"{len(values)} points from {number(values[0], 6)} to {number(values[-1], 6)}")
+        for name, values in (("x", x), ("y", y))
+    ]
+    rows.append(("sigma", f"from {number(sigma.min(), 3)} to {number(sigma.max(), 3)}"))
+    outputs = {"sigma": sigma, "x": x, "y": y}
+    draw = functools.partial(draw_pseudospectra, form, found, settings.levels)
+    return Result(rows, outputs, outputs, draw=draw)
+
+
 def crosscheck(inputs: Inputs) -> Result:
     from .._crossvalidation import crossValidate
 
@@ -206,5 +228,6 @@ COMMANDS: dict[str, Callable[[Inputs], Result]] = {
     "uncontrollability": distance,
     "specvalset": value_set,
     "transient": transient,
+    "pseudospectra": grid,
     "crosscheck": crosscheck,
 }

@@ -32,6 +32,9 @@ OPTION_FLAGS: dict[str, tuple[Any, str]] = {
     "norm": (float, "the vector norm: 2 (the default), 1 or inf"),
     "horizon": (float, "the time, or the number of steps, up to which the peak is sought"),
     "times": (_numbers, "show the norm at these times, such as 0.5,1,2"),
+    "box": (_numbers, "xmin,xmax,ymin,ymax; with a minus sign first, write --box=-1,3,-3,3"),
+    "points": (_numbers, "grid points on each side (default: 100), or nx,ny"),
+    "levels": (_numbers, "the epsilons that --plot draws, such as 1e-4,1e-2"),
     "precision": (_word_or_number, "auto (the default), double, or a number of bits"),
     "verify": (bool, "prove the bounds in ball arithmetic; this can take minutes"),
     "warm_start": (lambda text: complex(text.replace("i", "j")), "a start, such as 6+6i"),
@@ -48,7 +51,8 @@ METHOD_HELP = {
 }
 NOT_FOR_DISTANCE = ("boundary_tol", "norm", "precision", "verify")
 NOT_FOR_SYSTEM_NORM = ("method", "eig_solver", "verify", "max_dense_order")
-KREISS_FLAGS = [name for name in OPTION_FLAGS if name not in ("horizon", "times")]
+NOT_FOR_KREISS = ("horizon", "times", "box", "points", "levels")
+KREISS_FLAGS = [name for name in OPTION_FLAGS if name not in NOT_FOR_KREISS]
 SEARCH = [name for name in KREISS_FLAGS if name not in NOT_FOR_DISTANCE]
 FUNCTIONS = (
     "kreissConstant",
@@ -112,6 +116,13 @@ def build_parser() -> argparse.ArgumentParser:
         ["E", "weight"],
         ["tol", "boundary_tol", "norm", "horizon", "times", "maxit", "max_time", "max_order"],
     )
+    grid = command(
+        "pseudospectra",
+        "the smallest singular value of zI - A on a grid",
+        ["E", "weight"],
+        ["box", "points", "levels", "tol", "max_order", "workers"],
+    )
+    grid.add_argument("--plot", metavar="OUT.png", help="draw the contours into this file")
     check = command(
         "crosscheck",
         "one call in Python and in Octave, compared; exit status 1 on a mismatch",

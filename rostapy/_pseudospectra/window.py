@@ -12,7 +12,7 @@ from .._system.standard_form import StandardForm
 # What lies further off than this many times the size of the rest would shrink the rest to a speck.
 IN_VIEW = 6.0
 # Room on each side, over the longer side; and the least ratio of the shorter side to the longer.
-BOX_MARGIN, LEAST_ASPECT = 0.15, 0.6
+BOX_MARGIN, LEAST_ASPECT = 0.2, 0.6
 
 
 class Box(NamedTuple):
@@ -41,7 +41,9 @@ def default_box(form: StandardForm) -> Box:
     boundary = np.ones(4) if is_discrete else np.array([0, 0, *reach[2:]])
     with_boundary = np.maximum(reach, boundary)
     if _size(with_boundary) <= IN_VIEW * _size(np.maximum(field, reach)) or not _size(reach):
-        reach = with_boundary
+        # A spectrum that is small beside its distance from the boundary gets room on all sides.
+        room = max(_size(with_boundary) / 2 - _size(reach), 0) / 2
+        reach = np.maximum(with_boundary, reach + room)
     size = _size(reach) or _size(field) or float(abs(shown).max()) or 1.0
     is_near = field - reach <= IN_VIEW * size
     is_near[0] &= len(shown) == len(eigenvalues)
