@@ -118,11 +118,21 @@ def value_set(inputs: Inputs) -> Result:
     settings = inputs.settings(SPEC_VAL_SET)
     eta, loc, info = specValSet(*_system(inputs, settings), settings, nargout=3)
     name, place = ("radius", "angle") if settings.discrete_time else ("abscissa", "imaginary part")
-    rows = [("eta", f"{number(eta)} ({name})"), ("loc", f"{number(loc, 8)} ({place})")]
-    summary = {"eta": eta, "loc": loc, "halt_status": info.halt_status, "message": info.message}
-    return Result(
-        [*rows, ("status", info.message)], summary, {"eta": eta, "loc": loc, "info": info}
-    )
+
+    def rows_of(eta: float, loc: float, info: Struct) -> list[tuple[str, str]]:
+        rows = [("eta", f"{number(eta)} ({name})"), ("loc", f"{number(loc, 8)} ({place})")]
+        return [*rows, ("status", info.message)]
+
+    fields, saved = ("halt_status", "message"), {"eta": eta, "loc": loc, "info": info}
+    if not isinstance(info, list):
+        summary = {"eta": eta, "loc": loc, **{field: info[field] for field in fields}}
+        return Result(rows_of(eta, loc, info), summary, saved)
+    epsilons, rows = inputs.args.epsilon, []
+    for epsilon, *result in zip(epsilons, eta, loc, info, strict=True):
+        rows += [("epsilon", number(epsilon)), *rows_of(*result)]
+    columns = {field: [each[field] for each in info] for field in fields}
+    summary = {"epsilon": epsilons, "eta": eta, "loc": loc, **columns}
+    return Result(rows, summary, {"epsilon": epsilons, **saved})
 
 
 def grid(inputs: Inputs) -> Result:

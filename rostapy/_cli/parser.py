@@ -23,6 +23,11 @@ def _numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between") from None
 
 
+def _number_or_numbers(text: str) -> float | list[float]:
+    numbers = _numbers(text)
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
 # Flags that set the option of the same name: their type and their help. A bool takes no value.
 OPTION_FLAGS: dict[str, tuple[Any, str]] = {
     "method": (str, "the algorithm: one of those of the --function"),
@@ -109,7 +114,12 @@ def build_parser() -> argparse.ArgumentParser:
         ["B", "C", "D", "E"],
         ["tol", "warm_start", "maxit", "max_order"],
     )
-    value_set.add_argument("--epsilon", type=float, required=True, help="the perturbation's size")
+    value_set.add_argument(
+        "--epsilon",
+        type=_number_or_numbers,
+        required=True,
+        help="the perturbation's size, or several, such as 0.01,0.1",
+    )
     command(
         "transient",
         "the peak of the transient growth",

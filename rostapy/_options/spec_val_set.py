@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from . import checks, common
@@ -10,6 +11,14 @@ from .table import Option, Table
 
 def _accepted(name: str, default: Any, check: checks.Check, reason: str) -> Option:
     return Option(name, default, check, f"ROSTAPACK's; no effect here, where {reason}.")
+
+
+def _order(value: Any) -> float:
+    """Of a root finder, which need not be whole."""
+    order = checks.real(value)
+    if not 1 <= order < math.inf:
+        raise checks.Unfit("a finite number of at least 1, such as 1, 1.5 or 2")
+    return int(order) if order.is_integer() else order
 
 
 SPEC_VAL_SET = Table(
@@ -21,7 +30,7 @@ SPEC_VAL_SET = Table(
             True,
             checks.logical,
             "Leave out the eigenvalues that no perturbation can move, because they are "
-            "uncontrollable or unobservable.",
+            "uncontrollable or unobservable. If that is all of them, they all count.",
         ),
         Option("warm_start", None, checks.point, "A complex point to try beside the usual start."),
         Option(
@@ -41,8 +50,8 @@ SPEC_VAL_SET = Table(
         _accepted("suppress_warnings", True, checks.logical, "nearly singular solves never warn"),
         _accepted("fast_search", True, checks.logical, "outward searches always find roots"),
         _accepted("vertical_search_first", False, checks.logical, "an outward search comes first"),
-        _accepted("bracket_order", 2, checks.integer(1), "steps use two derivatives"),
-        _accepted("root_order", 2, checks.integer(1), "steps use two derivatives"),
+        _accepted("bracket_order", 2, _order, "steps use two derivatives"),
+        _accepted("root_order", 2, _order, "steps use two derivatives"),
         _accepted("solve_type", 0, checks.integer(0), "the accuracy needed picks the solver"),
         _accepted("force_two_norm", False, checks.logical, "the system picks the singular value"),
         _accepted("random_directions", 3, checks.integer(0), "nothing is random"),

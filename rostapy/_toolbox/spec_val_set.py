@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import math
+import reprlib
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal, overload
 
 import numpy as np
 
 from .._errors import InputError, InputTypeError, public, warn
 from .._linalg.types import Array
-from .._options import SPEC_VAL_SET, checked_argument
-from .._options.checks import Unfit, is_empty, real
+from .._options import SPEC_VAL_SET
+from .._options.checks import is_empty, real, scalar
 from .._options.companion import companion_of
 from .._parallel.blas_threads import single_blas_thread
 from .._search.run import CONVERGED, Run
 from .._struct import Struct
 from .._system.geometry import geometry_of
 from .._system.system import System
-from .._value_sets.outward import Steps
-from .._value_sets.plain_system import Perturbed, connected_part, plain_system
+from .._value_sets.plain_system import Perturbed, connected_part, plain_system, plain_systems
 from .._value_sets.problem import ValueSet
-from .._value_sets.search import NOTHING, CrissCross, Extreme
+from .._value_sets.search import CrissCross, Extreme
 from .arguments import checked_nargout, dense_matrix, first_outputs, is_vector, require_shape
 from .models import model_of, settings_for
 
@@ -29,6 +30,21 @@ LONG_FORM = ("B", "C", "D", "E", *SHORT_FORM)
 USAGE = "call specValSet(A, epsilon, opts) or specValSet(A, B, C, D, E, epsilon, opts)"
 
 
+@overload
+def specValSet(
+    A: Any, epsilon: Sequence[float] | Array, opts: Any = ..., **options: Any
+) -> Any: ...
+@overload
+def specValSet(
+    A: Any,
+    B: Any,
+    C: Any,
+    D: Any,
+    E: Any,
+    epsilon: Sequence[float] | Array,
+    opts: Any = ...,
+    **options: Any,
+) -> Any: ...
 @overload
 def specValSet(A: Any, *args: Any, nargout: Literal[1] = ..., **options: Any) -> float: ...
 @overload
@@ -46,6 +62,7 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
 
         eta = specValSet(A, epsilon)
         eta = specValSet(A, epsilon, discrete_time=True)
+        etas = specValSet(A, [1e-3, 1e-2, 1e-1])
         eta, loc, info = specValSet(A, epsilon, opts, nargout=3)
         eta, loc, info = specValSet(A, B, C, D, E, epsilon, opts, nargout=3)
         eta, loc, info = specValSet(sys, epsilon, opts, nargout=3)
@@ -61,9 +78,11 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
         time domain. No argument is modified.
     *args
         ``epsilon, opts`` or ``B, C, D, E, epsilon, opts``; `opts` may be left out, and each may
-        be given by keyword instead. ``[]`` is the identity for B, C and E, and zero for D. A 1-D
-        B is a column and a 1-D C a row. E must be invertible, and
-        ``0 <= epsilon < 1 / norm(D)``. For `opts`, see `specValSetOptions`.
+        be given by keyword instead. ``[]`` is the identity for B, C and E, and zero for D. Beside
+        a D of p rows and m columns, an empty B is ``eye(n, m)`` and an empty C ``eye(p, n)``. A
+        1-D B is a column and a 1-D C a row. E must be invertible, and
+        ``0 <= epsilon < 1 / norm(D)``. For a list of epsilons, `eta` and `loc` are arrays and
+        `info` is a list, in the order given. For `opts`, see `specValSetOptions`.
     nargout : {1, 2, 3}
         How many outputs to return.
     **options
@@ -72,7 +91,7 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
     Returns
     -------
     eta : float
-        The abscissa or the radius; ``-inf`` if ``ignore_unperturbable`` leaves no eigenvalue.
+        The abscissa or the radius. If no eigenvalue can be moved, it is that of the spectrum.
     loc : float
         The outermost point is ``eta + 1j*loc``, or ``eta * exp(1j*loc)`` in discrete time. For a
         real system it is in the upper half-plane.
@@ -87,7 +106,8 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
     Warns
     -----
     RostapyWarning
-        If ``maxit`` or rounding errors kept the search from converging.
+        If ``maxit`` or rounding errors kept the search from converging, or if a scalar D of 0
+        decides the size of an empty B or C.
 
     Examples
     --------
@@ -108,14 +128,22 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
         from .. import _plotting
 
         _plotting.require_matplotlib()
+    epsilons, is_list = _checked_epsilons(given["epsilon"])
+    results = {}
     with single_blas_thread:
-        system = _checked_system(A, given, settings)
-        extreme, info, path = _solve(system, settings)
-        if settings.plotting:
-            _plotting.draw_value_set(system, path)
-    if extreme.status != CONVERGED:
-        warn(f"specValSet: {extreme.message}")
-    return first_outputs(count, float(extreme.eta), float(extreme.loc), info)
+        system, D = _checked_system(A, given, settings)
+        _check_limit(epsilons, D)
+        for epsilon, perturbed, extreme, search in _searches(system, D, epsilons, settings):
+            results[epsilon] = float(extreme.eta), float(extreme.loc), _info(extreme, search)
+            if settings.plotting:
+                _plotting.draw_value_set(perturbed, search.path)
+    for epsilon, (_, _, info) in results.items():
+        if info.halt_status != CONVERGED:
+            warn(f"specValSet{f' at epsilon = {epsilon!r}' if is_list else ''}: {info.message}")
+    if not is_list:
+        return first_outputs(count, *results[epsilons[0]])
+    etas, locs, infos = zip(*(results[epsilon] for epsilon in epsilons), strict=True)
+    return first_outputs(count, np.array(etas), np.array(locs), [info.copy() for info in infos])
 
 
 specValSetOptions = companion_of(SPEC_VAL_SET)
@@ -136,59 +164,110 @@ def _bind(args: tuple[Any, ...], keywords: dict[str, Any]) -> dict[str, Any]:
     return given
 
 
-def _nonnegative(value: Any) -> float:
-    if not 0 <= real(value) < math.inf:
-        raise Unfit("one finite real number, 0 or more")
-    return real(value)
+def _checked_epsilons(value: Any) -> tuple[list[float], bool]:
+    """The values, and whether they came as a list. An array of one entry is MATLAB's scalar."""
+    value = scalar(value)
+    if isinstance(value, np.ndarray) and value.size in value.shape:  # a row or a column too
+        value = list(np.asarray(value).ravel())
+    is_list = isinstance(value, list | tuple | range)
+    entries = list(value) if is_list else [value]
+    if not entries:
+        raise InputError("badEpsilon", "epsilon is empty: give a number, or a list of numbers")
+    for index, entry in enumerate(entries):
+        if not 0 <= real(entry) < math.inf:
+            name = f"epsilon[{index}]" if is_list else "epsilon"
+            kind = "" if is_list else ", or a list of such numbers"
+            raise InputError(
+                "badEpsilon",
+                f"{name} bounds a norm, so it must be a finite real number, 0 or more{kind}, "
+                f"not {reprlib.repr(scalar(entry))}",
+            )
+    return [real(entry) for entry in entries], is_list
 
 
-def _checked_system(A: Any, given: dict[str, Any], settings: Struct) -> Perturbed:
+def _checked_system(A: Any, given: dict[str, Any], settings: Struct) -> tuple[System, Array | None]:
+    """The system, and its feedthrough."""
     geometry, max_order = geometry_of(settings.discrete_time), settings.max_order
     A = dense_matrix(A, "A", max_order, square=True)
-    epsilon = checked_argument("epsilon", given["epsilon"], _nonnegative, "badEpsilon")
     B, C, D, E = (
         None if is_empty(given.get(name)) else dense_matrix(given[name], name, max_order)
         for name in "BCDE"
     )
     if B is None and C is None and D is None and E is None:
-        return plain_system(System(A, geometry), None, epsilon)
+        return System(A, geometry), None
     n = len(A)
-    B = np.eye(n) if B is None else B
-    C = np.eye(n) if C is None else C.T if is_vector(given["C"]) else C
-    require_shape(B, "B", (n, B.shape[1]), "to fit A")
-    require_shape(C, "C", (len(C), n), "to fit A")
+    if B is not None:
+        require_shape(B, "B", (n, B.shape[1]), "to fit A")
+    if C is not None:
+        C = C.T if is_vector(given["C"]) else C
+        require_shape(C, "C", (len(C), n), "to fit A")
     if E is not None:
         require_shape(E, "E", (n, n), "like A")
     if D is not None:
-        D = D.T if is_vector(given["D"]) and len(C) == 1 else D
-        _check_feedthrough(D, (len(C), B.shape[1]), epsilon)
-    return plain_system(System(A, geometry, E, B=B, C=C), D, epsilon)
+        D = _fitted_feedthrough(D, B, C, is_vector(given["D"]))
+    p, m = (n, n) if D is None else D.shape
+    if D is not None and _is_single_zero(D) and n > 1:
+        _warn_of_sizes(B, C, n)
+    B, C = np.eye(n, m) if B is None else B, np.eye(p, n) if C is None else C
+    return System(A, geometry, E, B=B, C=C), D
 
 
-def _check_feedthrough(D: Array, shape: tuple[int, int], epsilon: float) -> None:
-    if D.size > 1 or D.any():  # a single 0 fits any system, as in MATLAB's ss
-        require_shape(D, "D", shape, "to fit C and B")
-    size = float(np.linalg.norm(D, 2))
-    if not epsilon * size < 1 - 1e-15:
-        raise InputError(
-            "badEpsilon",
-            f"epsilon must be below 1 / norm(D) = {1 / size:.16g}, where the set becomes "
-            f"unbounded, not {epsilon!r}",
+def _is_single_zero(D: Array) -> bool:
+    return D.size == 1 and not D.any()
+
+
+def _fitted_feedthrough(D: Array, B: Array | None, C: Array | None, is_1d: bool) -> Array | None:
+    """None for a single 0 beside several inputs or outputs, which MATLAB's ss takes too."""
+    inputs, outputs = None if B is None else B.shape[1], None if C is None else len(C)
+    if is_1d and (outputs == 1 or (outputs is None and inputs == D.size)):
+        D = D.T
+    shape = outputs or len(D), inputs or D.shape[1]
+    if _is_single_zero(D) and shape != D.shape:
+        return None
+    require_shape(D, "D", shape, "to fit C and B")
+    return D
+
+
+def _warn_of_sizes(B: Array | None, C: Array | None, n: int) -> None:
+    taken = [f"B as eye({n}, 1)"] * (B is None) + [f"C as eye(1, {n})"] * (C is None)
+    if taken:
+        warn(
+            f"specValSet: D = 0 is 1x1, so this call takes the empty {' and '.join(taken)}, as "
+            f"ROSTAPACK does: for the {n}x{n} identity, pass [] for D"
         )
 
 
-def _solve(system: Perturbed, settings: Struct) -> tuple[Extreme, Struct, list[complex]]:
-    run = Run(maxit=settings.maxit)
-    part = connected_part(system) if settings.ignore_unperturbable else system
-    if part is None:
-        return NOTHING, _info(NOTHING, run, Steps(), 0), []
-    problem = ValueSet.of(part, run.counts)
-    search = CrissCross(problem, run, settings.tol, part.open_loop)
-    extreme = search.solve(poles_only=settings.ignore_unperturbable, warm_start=settings.warm_start)
-    return extreme, _info(extreme, run, search.steps, search.stand_offs), search.path
+def _check_limit(epsilons: list[float], D: Array | None) -> None:
+    size = 0.0 if D is None else float(np.linalg.norm(D, 2))
+    if not max(epsilons) * size < 1 - 1e-15:
+        raise InputError(
+            "badEpsilon",
+            f"epsilon must be below 1 / norm(D) = {1 / size:.16g}, where the set becomes "
+            f"unbounded, not {max(epsilons)!r}",
+        )
 
 
-def _info(extreme: Extreme, run: Run, steps: Steps, stand_offs: int) -> Struct:
+def _searches(
+    system: System, D: Array | None, epsilons: list[float], settings: Struct
+) -> Iterator[tuple[float, Perturbed, Extreme, CrissCross]]:
+    """One for each distinct epsilon, in rising order, so that neighbours share a Schur form."""
+    distinct, poles_only = sorted(set(epsilons)), settings.ignore_unperturbable
+    problem = spectrum = None
+    for epsilon, whole in zip(distinct, plain_systems(system, D, distinct), strict=True):
+        run, part = Run(maxit=settings.maxit), connected_part(whole) if poles_only else whole
+        if part is not None:
+            problem = ValueSet.of(part, run.counts, problem)
+            search = CrissCross(problem, run, settings.tol, part.open_loop)
+            extreme = search.solve(poles_only=poles_only, warm_start=settings.warm_start)
+        if part is None or search.has_stayed:  # then every eigenvalue counts, in the part or not
+            spectrum = spectrum or ValueSet.of(plain_system(system, None, 0.0), run.counts)
+            search = CrissCross(spectrum, run, settings.tol)
+            extreme = search.stay()
+        yield epsilon, whole, extreme, search
+
+
+def _info(extreme: Extreme, search: CrissCross) -> Struct:
+    run, steps = search.run, search.steps
     return SPEC_VAL_SET.make_info(
         iters=run.iters,
         eig_count=run.counts.eigenproblems,
@@ -198,7 +277,7 @@ def _info(extreme: Extreme, run: Run, steps: Steps, stand_offs: int) -> Struct:
         full_steps=steps.fitted,
         hr_problems=steps.examined + bool(steps.searches),
         hr_solves=steps.searches,
-        n_perts=stand_offs,
+        n_perts=search.stand_offs,
         rand_pushes=0,
         halt_status=extreme.status,
         message=extreme.message,

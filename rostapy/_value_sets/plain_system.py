@@ -12,7 +12,9 @@ on each entry's error travels with the result.
 
 from __future__ import annotations
 
+import functools
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,22 +42,41 @@ class Perturbed:
 
 def plain_system(system: System, D: Array | None, epsilon: float) -> Perturbed:
     """Refuses a singular E, and an epsilon that cannot be told from 1 / norm(D)."""
-    A, B, C, E = system.A, system.B, system.C, system.E
-    if B is None:
-        return Perturbed(StandardForm(system, A), epsilon)
+    return next(plain_systems(system, D, [epsilon]))
+
+
+def plain_systems(
+    system: System, D: Array | None, epsilons: Iterable[float]
+) -> Iterator[Perturbed]:
+    """The plain system for each epsilon in turn. E is divided out once for them all."""
+    if system.B is None:
+        yield from (Perturbed(StandardForm(system, system.A), epsilon) for epsilon in epsilons)
+        return
     with np.errstate(over="ignore", invalid="ignore"):
-        mass = None if E is None else invert_mass(E)
-        for slices in SLICES:
-            a, b, c = map(Extended.of, (A, B, C))
-            if mass is not None:
-                a, b = mass.solve(a, slices), mass.solve(b, slices)
-            open_loop = None
-            if D is not None and D.any() and epsilon:
-                open_loop = a.high
-                a, b, c = _without_feedthrough((a, b, c), D, epsilon, slices)
-            if all(map(is_accurate, (a, b, c))):
-                break
-        a, b, c = a.settled(), b.settled(), c.settled()
+        mass = None if system.E is None else invert_mass(system.E)
+
+    @functools.cache
+    def without_mass(slices: int) -> Triple:
+        a, b, c = map(Extended.of, (system.A, system.B, system.C))
+        return (a, b, c) if mass is None else (mass.solve(a, slices), mass.solve(b, slices), c)
+
+    for epsilon in epsilons:
+        with np.errstate(over="ignore", invalid="ignore"):
+            for slices in SLICES:
+                matrices, open_loop = without_mass(slices), None
+                if D is not None and D.any() and epsilon:
+                    open_loop = matrices[0].high
+                    matrices = _without_feedthrough(matrices, D, epsilon, slices)
+                if all(map(is_accurate, matrices)):
+                    break
+        yield _in_doubles(system, matrices, epsilon, open_loop)
+
+
+def _in_doubles(
+    system: System, matrices: Triple, epsilon: float, open_loop: Array | None
+) -> Perturbed:
+    with np.errstate(over="ignore", invalid="ignore"):
+        a, b, c = (M.settled() for M in matrices)
         sizes = [(abs(M.high) + M.uncertainty).max() for M in (a, b, c)]
         if not math.isfinite(sizes[0] + epsilon * sizes[1] * sizes[2]):
             raise InputError("overflow", "the perturbed system overflows: rescale its matrices")

@@ -10,6 +10,8 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass, replace
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -52,8 +54,11 @@ class ValueSet(Problem):
     base: float = 0.0
 
     @staticmethod
-    def of(perturbed: Perturbed, counts: Counts) -> ValueSet:
-        """With ports, the states are balanced, and B and C are scaled to norms below 1."""
+    def of(perturbed: Perturbed, counts: Counts, last: ValueSet | None = None) -> ValueSet:
+        """With ports, the states are balanced, and B and C are scaled to norms below 1.
+
+        Where `last` differs only in its level, its Schur form serves again.
+        """
         form, epsilon = perturbed.form, perturbed.epsilon
         if form.ports:
             assert form.errors is not None
@@ -64,7 +69,11 @@ class ValueSet(Problem):
             A, errors = form.matrix * (d.T / d), form.errors * (d.T / d)
             form, epsilon = replace(form, matrix=A, errors=errors, ports=ports), epsilon * b * c
         unit = power_of_two(max(float(abs(form.matrix).max()), epsilon))
+        if last is not None and EPS * unit <= last.unit <= unit:  # the unit only averts overflow
+            unit = last.unit
         form = replace(form, own_unit=unit)
+        if last is not None and _is_same(form, last.form):
+            return replace(last, counts=counts, level=epsilon / unit, base=0.0)
         resolvent = TransferResolvent(form) if form.ports else dense_resolvent(form)
         geometry = Circles() if form.geometry.is_discrete else form.geometry
         frame = geometry, counts, form.real, norm(form.A), unit, 0j
@@ -103,6 +112,13 @@ class ValueSet(Problem):
             return level, level
         B, C = self.form.ports[:2]
         return level * (B @ B.conj().T), level * (C.conj().T @ C)
+
+
+def _is_same(one: StandardForm, other: StandardForm) -> bool:
+    def data(form: StandardForm) -> list[Any]:
+        return [form.geometry.is_discrete, form.unit, form.matrix, form.errors, *(form.ports or ())]
+
+    return all(np.array_equal(*pair) for pair in zip_longest(data(one), data(other)))
 
 
 def _balancing(A: Array, B: Array, C: Array) -> Array:

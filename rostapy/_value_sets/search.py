@@ -54,15 +54,6 @@ class Extreme:
     message: str
 
 
-NOTHING = Extreme(
-    -math.inf,
-    math.nan,
-    CONVERGED,
-    "the set is empty: no eigenvalue is both controllable and observable (see the option "
-    "ignore_unperturbable)",
-)
-
-
 class CrissCross:
     """One search. `path` holds the points that it reached in turn, in the user's plane.
 
@@ -75,15 +66,17 @@ class CrissCross:
         self.problem, self.run, self.tol, self.open_loop = problem, run, tol, open_loop
         self.steps = Steps()
         self.stand_offs = 0
+        self.has_stayed = False
         self.path: list[complex] = []
         self.best = Tip(-math.inf, math.nan)
 
     def solve(self, *, poles_only: bool, warm_start: complex | None = None) -> Extreme:
+        """If only poles count and there is none, the result is that of `stay`."""
         start = self._outermost_eigenvalue(poles_only)
         if start is None:
-            return NOTHING
-        self.problem = problem = replace(self.problem, base=start.t)
-        self._keep(start)
+            return self.stay()
+        self._begin(start)
+        problem = self.problem
         if problem.level == 0:
             return self._conclude("epsilon is 0, so this is the outermost eigenvalue")
         self._keep(climb(problem, start, self.steps))
@@ -93,6 +86,20 @@ class CrissCross:
                 self._pursue(self._line(), y)
         self.run.attempt(self._cross)
         return self._conclude("no point of the set lies farther out")
+
+    def stay(self) -> Extreme:
+        """The outermost eigenvalue, for a system in which none can move."""
+        start = self._outermost_eigenvalue(poles_only=False)
+        assert start is not None
+        self.has_stayed = True
+        self._begin(start)
+        return self._conclude(
+            "no eigenvalue is both controllable and observable, so this is the outermost eigenvalue"
+        )
+
+    def _begin(self, start: Tip) -> None:
+        self.problem = replace(self.problem, base=start.t)
+        self._keep(start)
 
     def _outermost_eigenvalue(self, poles_only: bool) -> Tip | None:
         problem = self.problem

@@ -327,3 +327,11 @@ def test_ports_and_norms_that_cannot_be_used_are_named(run, arguments, words):
 def test_the_sentence_on_growth_names_the_norm(run, norm):
     out = run("kreiss", "--example", "jordan", "--norm", norm)[1]
     assert f"the {norm}-norm of expm(tA) peaks between K = 3.025 " in out
+
+
+def test_specvalset_takes_several_epsilons(answer):
+    Path("a.txt").write_text("-1 8\n0 -1\n")
+    result = answer("specvalset", "--epsilon", "10,1,0", "a.txt", "--save", "out.mat")
+    right = pytest.approx([180**0.5 - 1, 2, -1])
+    assert (result["epsilon"], result["eta"], result["halt_status"]) == ([10, 1, 0], right, [1] * 3)
+    assert scipy.io.loadmat("out.mat")["eta"].ravel().tolist() == right

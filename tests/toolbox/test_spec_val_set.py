@@ -1,5 +1,6 @@
 import math
 import pickle
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -213,14 +214,121 @@ def test_a_weak_pole_counts():
     assert specValSet(np.diag([-1, 2]), [1, 1e-9], [1, 1e-9], [], [], 0.1) == pytest.approx(2)
 
 
-def test_a_system_without_poles_has_an_empty_set():
-    system = np.diag([1.0, 2]), np.array([[1.0], [0]]), np.array([[0.0, 1]])
-    for each in (system, rotated(*system), (system[0], np.zeros((2, 1)), system[2])):
-        eta, loc, info = specValSet(*each, [], [], 0.1, nargout=3)
-        assert eta == -math.inf
-        assert math.isnan(loc)
-        assert "empty" in info.message
-        assert specValSet(*each, [], [], 0.1, ignore_unperturbable=0) == pytest.approx(2)
+@pytest.mark.parametrize("epsilon", [0, 0.1])
+@pytest.mark.parametrize("D", [[], 3.0])
+def test_a_system_without_poles_gives_its_outermost_eigenvalue(D, epsilon):
+    """Among them one whose outermost eigenvalue is off the path from input to output."""
+    A = scipy.linalg.block_diag(-1, -1, [[2, 1], [-1, 2]], -7)
+    first, second = np.eye(5)[:, :1], np.eye(5)[:, 1:2]
+    apart, cancelling = (A, first, second.T), (A, first + second, (first - second).T)
+    for system in (apart, rotated(*apart), cancelling, (A, 0 * first, second.T)):
+        eta, loc, info = specValSet(*system, D, [], epsilon, nargout=3)
+        assert (eta, loc, info.halt_status) == pytest.approx((2, 1, 1))
+        assert "controllable and observable" in info.message
+        assert specValSet(*system, D, 2 * np.eye(5), epsilon) == pytest.approx(1)
+        radius = specValSet(*system, D, [], epsilon, discrete_time=True, nargout=2)
+        assert radius == pytest.approx((7, math.pi))
+        assert specValSet(*system, D, [], epsilon, ignore_unperturbable=0) == pytest.approx(2)
+
+
+def test_the_values_of_rostapack_at_the_edges_of_its_interface():
+    assert specValSet(np.diag([-1, 2]), [[1], [0]], [[0, 1]], [], [], 0.1) == pytest.approx(2)
+    A = [[-1, 10], [0, -2]]
+    with pytest.warns(RostapyWarning, match=r"empty B as eye\(2, 1\),"):
+        assert specValSet(A, [], [[1, 0]], [[0]], [], 0.1) == pytest.approx(-0.9, rel=1e-12)
+    # G = (1 / (z + 1) + 0.1, 0.1) has the norm 10 here.
+    right = 1 / (math.sqrt(99.99) - 0.1) - 1
+    assert specValSet(A, [], [], [[0.1], [0.1]], [], 0.1) == pytest.approx(right, rel=1e-12)
+    assert specValSet(JORDAN, 1.0, {"root_order": 1.5}) == pytest.approx(2, rel=1e-12)
+
+
+@pytest.mark.parametrize("size", [0, 0.3])
+@pytest.mark.parametrize(("p", "m"), [(1, 2), (2, 1), (2, 3), (3, 3), (4, 5)])
+def test_an_empty_B_or_C_takes_its_size_from_D(p, m, size):
+    A, B, C, D, E = random_system(5, 3, m, p, False)
+    for b, c in (([], C), (B, []), ([], [])):
+        full = b if len(b) else np.eye(3, m), c if len(c) else np.eye(p, 3)
+        eta, loc = specValSet(A, b, c, size * D, E, 0.1, nargout=2)
+        assert gains(A, *full, size * D, E, [eta + 1j * loc])[0] == pytest.approx(10, rel=1e-8)
+
+
+def test_a_vector_D_lies_as_the_given_B_or_C_asks():
+    A, B, C, D, _ = random_system(6, 3, 2, 1, False)
+    assert specValSet(A, B, [], D[0], [], 0.1) == specValSet(A, B, np.eye(1, 3), D, [], 0.1)
+    assert specValSet(A, [], C, D[0], [], 0.1) == specValSet(A, np.eye(3, 2), C, D, [], 0.1)
+    assert specValSet(A, [], B.T, D[0], [], 0.1) == specValSet(A, [1, 0, 0], B.T, D.T, [], 0.1)
+
+
+def test_a_scalar_zero_D_warns_only_where_it_decides_a_size():
+    with pytest.warns(RostapyWarning, match=r"B as eye\(2, 1\) and C as eye\(1, 2\)"):
+        assert specValSet(JORDAN, [], [], 0, [], 1) == pytest.approx(0, abs=1e-12)
+    with pytest.warns(RostapyWarning, match=r"empty C as eye\(1, 2\)"):
+        assert specValSet(JORDAN, [0, 1], [], 0, [], 0.5) == pytest.approx(1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert specValSet(JORDAN, [0, 1], [1, 0], 0, [], 0.5) == pytest.approx(1)
+        assert specValSet(JORDAN, np.eye(2), [], 0, [], 1) == pytest.approx(2)
+        assert specValSet(JORDAN, [], [], 1, [], 0.5) == pytest.approx(0, abs=1e-12)
+        assert specValSet(-1, [], [], 0, [], 3) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("name", ["bracket_order", "root_order"])
+def test_the_order_of_a_root_finder_need_not_be_whole(name):
+    assert specValSetOptions({name: 1.5})[name] == 1.5
+    for bad in (0.5, math.inf, "2"):
+        with pytest.raises(RostapyError, match=name):
+            specValSetOptions({name: bad})
+
+
+def test_a_list_of_epsilons_gives_results_in_its_order():
+    epsilons = np.array([1.0, 1e-6, 1e3, 0.0, 1.0, 0.25])
+    right = pytest.approx(np.sqrt(epsilons * (epsilons + 8)) - 1, rel=1e-12)
+    for form in (epsilons, list(epsilons), tuple(epsilons), epsilons[None], epsilons[:, None]):
+        eta, loc, info = specValSet(JORDAN, form, nargout=3)
+        assert eta == right
+        assert eta.shape == loc.shape == (6,)
+        assert ["epsilon is 0" in each.message for each in info] == list(epsilons == 0)
+    assert specValSet(JORDAN, [1]).shape == (1,)
+    assert isinstance(specValSet(JORDAN, np.ones(1)), float)
+
+
+@DOMAINS
+@pytest.mark.parametrize("names", ["", "E", "BC", "BCE", "BCDE"])
+def test_a_list_of_epsilons_agrees_with_a_call_for_each(names, discrete_time):
+    A, *others = random_system(7, 6 if names else 70, 2, 3, False)
+    system = [M if name in names else [] for name, M in zip("BCDE", others, strict=True)]
+    epsilons, opts = (
+        [0.1, 0, 1e-3, *([0.2] if "D" in names else [50, 1e12, 1e200])],
+        {"discrete_time": discrete_time},
+    )
+    each = [specValSet(A, *system, epsilon, opts) for epsilon in epsilons]
+    assert specValSet(A, *system, epsilons, opts) == pytest.approx(each, rel=1e-12)
+
+
+def test_a_warning_about_one_of_a_list_names_its_epsilon():
+    with pytest.warns(RostapyWarning, match="epsilon = 0.5: not converged"):
+        info = specValSet(JORDAN, [0.5, 0], maxit=0, nargout=3)[2]
+    assert [each.halt_status for each in info] == [3, 1]
+
+
+@pytest.mark.parametrize(
+    ("epsilon", "cause"),
+    [
+        (-0.1, "0 or more.* not -0.1"),
+        (math.nan, "finite.* not nan"),
+        ([0.1, -1], r"epsilon\[1\] .* not -1"),
+        (np.array([0.1, 0.2, math.inf]), r"epsilon\[2\] .* not inf"),
+        ([0.1, "0.2"], r"epsilon\[1\] .* real number"),
+        ([], "empty"),
+        (np.full((2, 2), 0.1), "or a list"),
+        (0.5, r"below 1 / norm\(D\) = 0.5"),
+        ([0.1, 0.7, 0.2], r"below 1 / norm\(D\) = 0.5.* not 0.7"),
+    ],
+)
+def test_an_epsilon_out_of_range_is_explained(epsilon, cause):
+    with pytest.raises(RostapyError, match=cause) as caught:
+        specValSet(JORDAN, [0, 1], [1, 0], 2, [], epsilon)
+    assert caught.value.identifier == "rostapy:specValSet:badEpsilon"
 
 
 def test_every_way_to_call_agrees():
@@ -365,11 +473,11 @@ def test_a_full_E_on_a_companion_matrix_gives_six_digits_or_says_otherwise(seed)
         ((-1,), {}, "badEpsilon"),
         ((math.inf,), {}, "badEpsilon"),
         ((1j,), {}, "badEpsilon"),
-        (([0.1, 0.2],), {}, "badEpsilon"),
         (([], [], 2 * np.eye(2), [], 0.5), {}, "badEpsilon"),
         ((np.ones((3, 1)), [], [], [], 0.1), {}, "sizeMismatch"),
         (([], np.ones((1, 3)), [], [], 0.1), {}, "sizeMismatch"),
-        (([], [], 1, [], 0.1), {}, "sizeMismatch"),
+        ((np.eye(2), [], 1, [], 0.1), {}, "sizeMismatch"),
+        (([], np.eye(2), np.ones((3, 2)), [], 0.1), {}, "sizeMismatch"),
         (([], [], [], np.eye(3), 0.1), {}, "sizeMismatch"),
         (([], [], [], np.ones((2, 2)), 0.1), {}, "singularE"),
         (([math.nan, 1], [], [], [], 0.1), {}, "notFinite"),
