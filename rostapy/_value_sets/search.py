@@ -79,6 +79,10 @@ class CrissCross:
         problem = self.problem
         if problem.level == 0:
             return self._conclude("epsilon is 0, so this is the outermost eigenvalue")
+        if not problem.form.ports and problem.size <= EPS * problem.level:
+            # The result lies between start.t + level and size + level, which rounding cannot part.
+            self._keep(Tip(start.t + problem.level, start.y))
+            return self._extreme(CONVERGED, "converged: A is negligible beside epsilon")
         self._keep(climb(problem, start, self.steps))
         if warm_start is not None:
             t, y = problem.locate(warm_start)

@@ -124,6 +124,13 @@ def test_a_normal_matrix_moves_by_epsilon(epsilon, discrete_time):
 
 
 @DOMAINS
+@pytest.mark.parametrize("epsilon", [1e20, 1e170, 1e300])
+def test_an_epsilon_that_dwarfs_A_is_the_result(epsilon, discrete_time):
+    A = random_system(7, 30, 1, 1, False)[0]
+    assert specValSet(A, epsilon, discrete_time=discrete_time) == pytest.approx(epsilon, rel=1e-15)
+
+
+@DOMAINS
 def test_a_zero_matrix_gives_epsilon(discrete_time):
     assert specValSet(np.zeros((3, 3)), 0.25, discrete_time=discrete_time) == pytest.approx(0.25)
     assert specValSet(0, 0, discrete_time=discrete_time) == 0
@@ -298,7 +305,7 @@ def test_a_list_of_epsilons_agrees_with_a_call_for_each(names, discrete_time):
     A, *others = random_system(7, 6 if names else 70, 2, 3, False)
     system = [M if name in names else [] for name, M in zip("BCDE", others, strict=True)]
     epsilons, opts = (
-        [0.1, 0, 1e-3, *([0.2] if "D" in names else [50, 1e12, 1e200])],
+        [0.1, 0, 1e-3, *([0.2] if "D" in names else [50, 1e12, 1e30])],
         {"discrete_time": discrete_time},
     )
     each = [specValSet(A, *system, epsilon, opts) for epsilon in epsilons]
