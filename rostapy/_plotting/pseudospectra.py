@@ -68,7 +68,7 @@ def _round_levels(grid: Grid) -> Array:
     low, high = np.quantile(grid.sigma, ENCLOSED_SHARES)
     low, high = max(low, grid.rounding), high if high > grid.rounding else grid.sigma.max()
     if not 0 < low < high - grid.rounding:
-        warn("no contour is drawn: sigma varies by no more than rounding in this box")
+        warn("no contour is drawn: sigma varies by no more than rounding here; take a larger box")
         return np.empty(0)
     exponents = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     for digits in ((1,), (1, 3), (1, 2, 5)):

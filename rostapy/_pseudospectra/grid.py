@@ -61,7 +61,8 @@ def sigma_grid(
     if len(A) > LARGEST_DENSE:
         # Balancing would magnify the rounding by the range of its scales.
         batcher = SchurBatcher(form.geometry, schur_form(A, balances=False).solver, A, None)
-    step = max(BATCH_COLUMNS, COLUMN_ENTRIES // max(len(A), LARGEST_DENSE))
+    # Points end after very different numbers of steps, so a batch is on average half full.
+    step = max(2 * BATCH_COLUMNS, COLUMN_ENTRIES // max(len(A), LARGEST_DENSE))
     parts = [near[start : start + step] for start in range(0, len(near), step)]
     results = pool.map(_sigmas, (z[part] / unit for part in parts), A, batcher, tol)
     with contextlib.closing(results):

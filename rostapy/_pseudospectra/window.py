@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ def default_box(form: StandardForm) -> Box:
     is_near[0] &= len(shown) == len(eigenvalues)
     reach = np.where(is_near, np.maximum(reach, field), reach + size / 4)
     # A box must also be wide enough for doubles to tell its points apart.
-    size = max(_size(reach), size, 1e-9 * float(abs(reach).max()))
+    size = max(_size(reach), size, 1e-9 * float(abs(reach).max()), sys.float_info.min)
     sides = np.repeat(reach[::2] + reach[1::2], 2)
     reach += np.maximum(LEAST_ASPECT * size - sides, 0) / 2 + BOX_MARGIN * size
     if form.real:
