@@ -29,7 +29,7 @@ MOST_LANCZOS_STEPS = 400
 
 def column_norms(X: Array) -> Array:
     if X.shape[1] == 1:  # BLAS is several times faster on one long column
-        return np.sqrt(np.vdot(X, X).real[None])
+        return np.array([math.sqrt(np.vdot(X, X).real)])
     parts = np.ascontiguousarray(X).view(float)
     squares = np.einsum("ij,ij->j", parts, parts)
     return np.asarray(np.sqrt(squares[::2] + squares[1::2]))
