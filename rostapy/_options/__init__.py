@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -43,7 +44,7 @@ def resolve(table: Table, opts: Any, overrides: Mapping[str, Any]) -> Struct:
     """Every option of a function, checked and filled in; None stands for ``[]``."""
     given = {**fields_of(opts), **overrides}
     for name in given:
-        if name not in KNOWN_FIELDS:
+        if name not in KNOWN_FIELDS and all(name != each.name for each in table.options):
             _reject_or_warn(table, name)
     return Struct({each.name: _checked(each, given.get(each.name)) for each in table.options})
 
@@ -59,7 +60,7 @@ def checked_argument(name: str, value: Any, check: Check, mnemonic: str = "badAr
 
 def _checked(option: Option, value: Any) -> Any:
     if is_empty(value):
-        return option.default
+        return copy.deepcopy(option.default)  # a struct of options is the caller's to change
     return checked_argument(f"option {option.name}", value, option.check, "badOption")
 
 

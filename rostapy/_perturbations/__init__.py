@@ -1,0 +1,1 @@
+"""Local searches for a low-rank perturbation that moves an eigenvalue outward."""
