@@ -16,6 +16,7 @@ RECORDED = (
     "pseudospectra",
     "sweep",
     "large_sparse",
+    "local_bounds",
     "growth",
     "precision",
 )

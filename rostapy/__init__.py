@@ -15,6 +15,7 @@ if _typing.TYPE_CHECKING:
     from . import gallery
     from ._crossvalidation import crossValidate
     from ._files import loadMatrix
+    from ._toolbox.convert_dss import convertDSS
     from ._toolbox.kreiss_bound import kreissConstantBound, kreissConstantBoundOptions
     from ._toolbox.kreiss_constant import kreissConstant, kreissConstantOptions
     from ._toolbox.kreiss_derivatives import (
@@ -31,6 +32,8 @@ if _typing.TYPE_CHECKING:
         pseudospectraOptions,
     )
     from ._toolbox.spec_val_set import specValSet, specValSetOptions
+    from ._toolbox.spec_val_set_bound import specValSetBound, specValSetBoundOptions
+    from ._toolbox.stab_rad_bound import getStabRadBound, getStabRadBoundOptions
     from ._toolbox.system_norm import kreissSystemNorm, kreissSystemNormOptions
     from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
     from ._toolbox.uncontrollability import (
@@ -44,10 +47,13 @@ __all__ = [
     "RostapyError",
     "RostapyWarning",
     "Struct",
+    "convertDSS",
     "crossValidate",
     "distanceToUncontrollability",
     "distanceToUncontrollabilityOptions",
     "gallery",
+    "getStabRadBound",
+    "getStabRadBoundOptions",
     "kreissConstant",
     "kreissConstantBound",
     "kreissConstantBoundOptions",
@@ -67,6 +73,8 @@ __all__ = [
     "pseudospectra",
     "pseudospectraOptions",
     "specValSet",
+    "specValSetBound",
+    "specValSetBoundOptions",
     "specValSetOptions",
     "transientGrowth",
     "transientGrowthOptions",
@@ -74,8 +82,10 @@ __all__ = [
 
 # Where each function lives, with its ...Options companion.
 _HOMES = {
+    "convertDSS": "_toolbox.convert_dss",
     "crossValidate": "_crossvalidation",
     "distanceToUncontrollability": "_toolbox.uncontrollability",
+    "getStabRadBound": "_toolbox.stab_rad_bound",
     "kreissConstant": "_toolbox.kreiss_constant",
     "kreissConstantBound": "_toolbox.kreiss_bound",
     "kreissConstantDerivatives": "_toolbox.kreiss_derivatives",
@@ -87,6 +97,7 @@ _HOMES = {
     "plotPseudospectra": "_toolbox.pseudospectra",
     "pseudospectra": "_toolbox.pseudospectra",
     "specValSet": "_toolbox.spec_val_set",
+    "specValSetBound": "_toolbox.spec_val_set_bound",
     "transientGrowth": "_toolbox.transient_growth",
 }
 

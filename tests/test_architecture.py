@@ -26,6 +26,7 @@ LAYERS = [
     "_plotting",
     "_pseudospectra",
     "_growth",
+    "_perturbations",
     "_value_sets",
     "_uncontrollability",
     "_kreiss",
@@ -73,6 +74,7 @@ def test_no_modules_import_each_other():
 def test_the_public_surface_is_what_was_promised():
     solvers = [
         "distanceToUncontrollability",
+        "getStabRadBound",
         "kreissConstant",
         "kreissConstantBound",
         "kreissConstantDerivatives",
@@ -82,10 +84,11 @@ def test_the_public_surface_is_what_was_promised():
         "plotPseudospectra",
         "pseudospectra",
         "specValSet",
+        "specValSetBound",
         "transientGrowth",
     ]
     others = ["RostapyError", "RostapyWarning", "Struct", "gallery"]
-    others += ["crossValidate", "loadMatrix", "plotKreiss"]
+    others += ["convertDSS", "crossValidate", "loadMatrix", "plotKreiss"]
     promised = {*solvers, *(name + "Options" for name in solvers), *others}
     assert set(rostapy.__all__) == promised == {n for n in dir(rostapy) if not n.startswith("_")}
     assert all(getattr(rostapy, name).__name__.endswith(name) for name in promised)

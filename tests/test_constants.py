@@ -10,6 +10,7 @@ from benchmarks.constants import constants, replaced, varied
 
 PACKAGE = Path(rostapy.__file__).parent
 NUMERICAL = "growth kreiss levelsets linalg resolvent search system uncontrollability value_sets"
+NUMERICAL += " perturbations"
 
 
 def definitions():

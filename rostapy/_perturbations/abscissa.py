@@ -6,12 +6,14 @@ point so far is probed for places that lie inside the set, and runs start from t
 
 from __future__ import annotations
 
+import contextlib
 import math
 
+from .arpack import NotConverged
 from .expansion import Expansion, Halt
 from .iterate import Iterate, evaluate, unperturbed
 from .low_rank import LowRank
-from .probes import probe_beyond, promising_probes
+from .probes import Probe, probe_beyond, promising_probes
 from .spectra import Mode
 from .starts import STARTING_POLES, Attempts, Start
 
@@ -57,6 +59,15 @@ class AbscissaSearch:
             self._run(found.direction, Mode(found.z))
         return bool(found)
 
+    def _run_from_outside(self, probe: Probe) -> None:
+        """A real probe may be too large only because its direction is poor, so turn it first."""
+        direction, guess = probe.direction, Mode(probe.z)
+        if self._epsilon < probe.size < self._spectrum.plant.limit:
+            with contextlib.suppress(NotConverged):
+                first = evaluate(self._spectrum, probe.size, direction, guess)
+                direction = self._expansion.run(first)[0].direction
+        self._run(direction, guess)
+
     def _from_pole(self, pole: complex) -> None:
         self._run_beyond(pole)
         if self._level < self._spectrum.plant.excess(pole) or not self._spectrum.has_factors:
@@ -69,6 +80,6 @@ class AbscissaSearch:
         before = self._best[0]
         for each in promising_probes(self._spectrum, before.f):
             if each.floor < self._epsilon and not self._run_beyond(each.z):
-                self._run(each.direction, Mode(each.z))
+                self._run_from_outside(each)
         attainable = self._expansion.tol**0.5 * before.epsilon * before.steepness
         return self._level > before.f + attainable + before.rounding

@@ -77,7 +77,9 @@ def _loop_gain(plant: Plant, epsilon: float, direction: LowRank) -> Array:
     return np.asarray(epsilon * np.linalg.inv(np.eye(U.shape[1]) - epsilon * loop))
 
 
-def _described(plant: Plant, epsilon: float, direction: LowRank, mode: Mode, size: float) -> Iterate:
+def _described(
+    plant: Plant, epsilon: float, direction: LowRank, mode: Mode, size: float
+) -> Iterate:
     (U, V), (z, x, y) = direction, mode
     product = complex(np.vdot(y, x))
     y = y * (plant.outward(z) * (product / abs(product) if product else 1.0))

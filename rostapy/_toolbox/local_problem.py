@@ -166,5 +166,7 @@ def _checked_start(plant: Plant, given: Struct) -> Start:
             raise InputError("complexData", "real_frobenius_norm needs a real initial_perturbation")
         direction, size = unit_and_norm(LowRank(U, V), plant.rank)
         if not size:
-            raise InputError("badOption", "initial_perturbation has U V^H = 0, which is no direction")
+            raise InputError(
+                "badOption", "initial_perturbation has U V^H = 0, which is no direction"
+            )
     return Start(given.kth_eigenvalue, epsilon, direction)

@@ -44,8 +44,8 @@ def stored_matrix(value: Any, name: str) -> Any:
 
 def map_of(value: Any, name: str) -> Map:
     if hasattr(value, "matvec"):
-        is_real = np.dtype(value.dtype).kind != "c"
-        return _from_functions(name, value.matmat, value.rmatmat, *value.shape, is_real)
+        (rows, columns), is_real = value.shape, np.dtype(value.dtype).kind != "c"
+        return _from_functions(name, value.matmat, value.rmatmat, rows, columns, is_real)
     if _is_function(value):
         raise InputTypeError(
             "notNumeric", f"{name} is a bare function: give a LinearOperator, or {HANDLE_FORMS}"
