@@ -36,7 +36,7 @@ def chain(n: int) -> tuple[Any, Any, Any]:
     ground = 10 - 9 / (1 + np.arange(k) / 4)
     stiffness = scipy.sparse.diags([-1.0, 2 + ground, -1.0], [-1, 0, 1], (k, k))
     identity = scipy.sparse.identity(k)
-    A = scipy.sparse.bmat([[None, identity], [-stiffness, -0.05 * stiffness]], "csc")
+    A = scipy.sparse.bmat([[None, identity], [-stiffness, -0.15 * stiffness]], "csc")
     B, C = np.zeros((n, 2)), np.zeros((2, n))
     B[[k, k + 2], [0, 1]] = C[[0, 1], [1, 3]] = 1
     return A, B, C
