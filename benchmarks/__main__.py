@@ -8,6 +8,8 @@ import warnings
 
 from rostapy import RostapyWarning
 
+from .large_sparse import PARTS
+
 RECORDED = (
     "speed",
     "paper",
@@ -19,8 +21,9 @@ RECORDED = (
     "local_bounds",
     "growth",
     "precision",
+    "descriptor",
 )
-NAMES = (*RECORDED, "descriptor", "constants")
+NAMES = (*RECORDED, "constants")
 
 
 def main() -> None:
@@ -32,6 +35,7 @@ def main() -> None:
     )
     parser.add_argument("--full", action="store_true", help="in speed, also the slowest baselines")
     parser.add_argument("--constant", nargs="+", default=[], help="those to vary in constants")
+    parser.add_argument("--part", nargs="+", choices=PARTS, help="those to run in large_sparse")
     args = parser.parse_args()
     if unknown := set(args.names) - set(NAMES):
         parser.error(f"no benchmark {min(unknown)!r}")
