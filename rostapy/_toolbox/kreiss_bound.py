@@ -45,8 +45,8 @@ def kreissConstantBound(A: Any, opts: Any = None, *, nargout: int = 1, **options
         K, z, info = kreissConstantBound(A, opts, nargout=3)
 
     The search needs only solves with ``z*E - A`` and finds its own starts. The highest peak that
-    it finds is often the Kreiss constant, but nothing proves that: `kreissConstant` does, for a
-    matrix small enough to be made dense.
+    it finds is often the Kreiss constant, but nothing proves that: `kreissConstant` does, for the
+    same matrix or solver, with more factorizations.
 
     Parameters
     ----------

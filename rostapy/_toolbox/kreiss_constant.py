@@ -54,8 +54,10 @@ def kreissConstant(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any
 
     Parameters
     ----------
-    A : array_like, sparse matrix or model
-        A square matrix, real or complex. It is not modified.
+    A : array_like, sparse matrix, model or callable
+        A square matrix, real or complex. It is not modified. A large sparse one is solved with
+        sparse LU factors, and above ``max_order`` is never made dense. Or a shifted solver, as
+        for `kreissConstantBound`, with the option ``order``.
     opts : struct, dict or object with attributes, optional
         Options; see `kreissConstantOptions`.
     nargout : {1, 2, 3}

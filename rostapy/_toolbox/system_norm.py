@@ -54,8 +54,10 @@ def kreissSystemNorm(
 
     Parameters
     ----------
-    A : array_like, sparse matrix or model
+    A : array_like, sparse matrix, model or callable
         A square matrix, real or complex. A model brings B and C, and `opts` then comes second.
+        A large sparse matrix is solved with sparse LU factors, for up to 200 inputs and outputs.
+        Or a shifted solver, as for `kreissConstantBound`, with the option ``order``.
     B, C : array_like or sparse matrix
         The input and output matrices. A vector is one input, or one output.
     opts : struct, dict or object with attributes, optional
