@@ -6,7 +6,6 @@ import csv
 import functools
 import math
 import multiprocessing
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -77,6 +76,8 @@ def peak_megabytes() -> float:
     status = Path("/proc/self/status")
     if status.exists():  # on Linux, ru_maxrss starts at the parent's value
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    import resource  # Windows lacks it, and the tests import this module
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 

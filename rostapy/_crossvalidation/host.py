@@ -26,10 +26,13 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from typing import Any, BinaryIO
 
 # What may not stand between Octave's double quotes, or in an argument of addpath.
 UNSAFE = frozenset('"\\' + os.pathsep)
+# Ample for the main thread to notice the end, or for a killed process to go.
+GRACE_SECONDS = 2.0
 
 
 def is_plain(path: str) -> bool:
@@ -45,8 +48,11 @@ def _listen(source: BinaryIO, requests: queue.Queue[Any]) -> None:
     # The main thread does the ending, so that it cannot start another Octave meanwhile.
     if hasattr(signal, "pthread_kill"):
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
-    else:
+    else:  # on Windows no signal wakes a thread that waits, be it for a request or for a pipe
         _thread.interrupt_main(signal.SIGTERM)
+        requests.put(None)
+        time.sleep(GRACE_SECONDS)
+        _end()
 
 
 def _end(*_: object) -> None:
@@ -57,12 +63,14 @@ def _end(*_: object) -> None:
         if issubclass(type(each), subprocess.Popen):
             with contextlib.suppress(Exception):
                 each.kill()
-                os.waitpid(each.pid, 0)
+                each.wait(GRACE_SECONDS)
         elif issubclass(type(each), terminal):
             with contextlib.suppress(Exception):
                 if each.isalive():
                     os.killpg(each.pid, signal.SIGKILL)
                     os.waitpid(each.pid, 0)
+    with contextlib.suppress(OSError):  # Windows does not remove the current folder
+        os.chdir(os.path.dirname(sys.argv[1]))
     shutil.rmtree(sys.argv[1], ignore_errors=True)
     os._exit(0)
 
@@ -101,8 +109,7 @@ def _serve() -> None:
     requests: queue.Queue[Any] = queue.Queue()
     threading.Thread(target=_listen, args=(source, requests), daemon=True).start()
     octave = None
-    while True:
-        request = requests.get()
+    while (request := requests.get()) is not None:
         try:
             if octave is None:
                 octave, answer = _start(request), ("done", None)

@@ -7,12 +7,12 @@ import importlib.util
 import os
 import pickle
 import queue
-import shlex
 import shutil
 import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,8 +21,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import ComputationError, FileError, MissingDependencyError
+from .._parallel.interpreter import NO_WINDOW, find_python
+from .._parallel.threads import POLL_SECONDS
 from .._struct import Struct
 from . import host
+from .locate import INSTALL_OCTAVE, find_octave, octave_variables
 
 HERE = Path(__file__).resolve().parent
 # Starting takes a few seconds; this allows for a cold disk on a busy machine.
@@ -31,10 +34,6 @@ START_SECONDS = 60.0
 END_SECONDS = 10.0
 # The longest field name that `scipy.io.savemat` takes by default.
 LONGEST_FIELD = 31
-INSTALL_OCTAVE = (
-    "install GNU Octave (on Debian: apt-get install octave), or set OCTAVE_EXECUTABLE to its "
-    "octave-cli"
-)
 INSTALL_OCT2PY = "install it with: pip install 'rostapy[octave]'"
 
 
@@ -57,16 +56,7 @@ def require_octave() -> str:
         raise MissingDependencyError(
             "noOct2py", f"cross-validation needs the package oct2py: {INSTALL_OCT2PY}"
         )
-    chosen = os.environ.get("OCTAVE_EXECUTABLE")
-    for name in [chosen] if chosen else ["octave-cli", "octave"]:
-        if found := shutil.which(name):
-            return shlex.quote(Path(found).absolute().as_posix())
-    if chosen and " " in chosen.strip() and shutil.which(chosen.split()[0]):
-        return chosen  # a command with arguments, such as Flatpak's
-    where = f"OCTAVE_EXECUTABLE is {chosen!r}, which is no program" if chosen else "none is on PATH"
-    raise MissingDependencyError(
-        "noOctave", f"cross-validation needs Octave, and {where}: {INSTALL_OCTAVE}"
-    )
+    return find_octave()
 
 
 class Session:
@@ -147,15 +137,16 @@ class Session:
                 answers.put((type(error).__name__, "the process that runs oct2py has ended"))
 
         threading.Thread(target=talk, daemon=True).start()
-        try:
-            return answers.get(timeout=min(seconds, threading.TIMEOUT_MAX / 2))
-        except queue.Empty:
-            self._end()
-            return "timeout", f"no answer within {seconds:g} s"
+        deadline = time.monotonic() + seconds
+        while (left := deadline - time.monotonic()) > 0:
+            with contextlib.suppress(queue.Empty):
+                return answers.get(timeout=min(left, POLL_SECONDS))
+        self._end()
+        return "timeout", f"no answer within {seconds:g} s"
 
     def _end(self) -> None:
         process: Any = self._host
-        if os.name == "posix":  # a fork of this process may be holding the input open
+        if sys.platform != "win32":  # a fork of this process may be holding the input open
             process.terminate()
         with contextlib.suppress(OSError):
             process.stdin.close()
@@ -168,7 +159,9 @@ class Session:
 
 
 def _scratch_folder() -> str:
-    for parent in map(os.path.realpath, (tempfile.gettempdir(), "/tmp", "/var/tmp")):
+    """On Windows the usual folder holds the user's name, which need not be plain."""
+    others = [os.environ.get("PROGRAMDATA")] if sys.platform == "win32" else ["/tmp", "/var/tmp"]
+    for parent in map(os.path.realpath, filter(None, (tempfile.gettempdir(), *others))):
         if host.is_plain(parent):
             with contextlib.suppress(OSError):
                 return tempfile.mkdtemp(prefix="rostapy-", dir=parent)
@@ -182,20 +175,27 @@ def _launch(command: str, scratch: str) -> subprocess.Popen[bytes]:
     """In a session of its own, so that Ctrl-C reaches only this process, which then ends it."""
     inherited = {name: text for name, text in os.environ.items() if not name.startswith("OCT2PY_")}
     settings = {
-        "OCTAVE_EXECUTABLE": command,
+        **octave_variables(command),
         "TMPDIR": scratch,
         "OCT2PY_TEMP_DIR": scratch,
         "OCT2PY_LOAD_OCTAVERC": "false",
         "OCT2PY_AUTO_SHOW": "false",
     }
+    try:
+        python = find_python()
+    except OSError as error:
+        raise MissingDependencyError(
+            "noPython", f"cross-validation runs oct2py in a second Python, and {error}"
+        ) from error
     return subprocess.Popen(
-        [sys.executable, str(HERE / "host.py"), scratch],
+        [python, str(HERE / "host.py"), scratch],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         cwd=scratch,
         env=inherited | settings,
         start_new_session=True,
+        creationflags=NO_WINDOW,
     )
 
 

@@ -24,23 +24,28 @@ from collections.abc import Callable
 from typing import IO, Any
 
 from .._errors import warn
+from .interpreter import NO_WINDOW, find_python
 from .threads import Task, Threads, claim
 
 # About what it takes to start Python and import SciPy. Each process needs this much work in sight.
 START_SECONDS = 0.5
-# The pipe is set aside before any import can print into it. Ctrl-C is the caller's to handle.
+# The pipes are set aside before any import can print into one. On Windows, loading a library can
+# also hang while a thread reads standard input. Ctrl-C is the caller's to handle.
 BOOTSTRAP = f"""
 import sys
 sys.path[:] = sys.argv[1:]
 import os, signal
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-results = os.fdopen(os.dup(1), "wb")
+jobs, results = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 os.dup2(2, 1)
 from {__name__} import serve
-serve(sys.stdin.buffer, results)
+serve(jobs, results)
 """
-# Idle BLAS threads cost start-up time and memory.
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Idle BLAS threads cost start-up time and memory. Apple's Accelerate has no limit but its variable.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 def _send(message: Any, pipe: IO[bytes]) -> None:
@@ -126,15 +131,13 @@ class Processes(Threads):
                 self._losses.append(str(error))
 
     def _start(self, task: Task) -> None:
-        if not sys.executable or getattr(sys, "frozen", False):
-            raise OSError("this program has no Python interpreter to start")
         process = subprocess.Popen(
-            [sys.executable, "-c", BOOTSTRAP, *map(str, sys.path)],
+            [find_python(), "-c", BOOTSTRAP, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if sys.__stderr__ is None else None,
             env={**os.environ, **ONE_THREAD},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            creationflags=NO_WINDOW,
         )
         feeder = threading.Thread(target=self._feed, args=(process, task), daemon=True)
         feeder.start()

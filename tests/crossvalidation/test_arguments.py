@@ -61,6 +61,7 @@ def test_without_octave_the_error_says_how_to_install_it(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "oct2py", types.ModuleType("oct2py"))
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("OCTAVE_EXECUTABLE", raising=False)
+    monkeypatch.setattr("rostapy._crossvalidation.locate._installed", list)
     with pytest.raises(rostapy.RostapyError, match="apt-get install octave"):
         rostapy.crossValidate("kreissConstant", JORDAN)
 

@@ -254,7 +254,7 @@ def test_sweep_survives_the_loss_of_a_local_worker(started, delivered):
 
 
 def test_caller_does_the_work_if_no_process_can_start(delivered, monkeypatch, tmp_path):
-    monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
     with pytest.warns(RostapyWarning, match="worker processes failed"):
         np.testing.assert_allclose(kreissConstantSweep(JORDANS, workers=2), EXPECTED)
 
