@@ -2,7 +2,7 @@
 
     python run.py kreiss ...   any rostapy command, with only the dependencies that it needs
     python run.py test ...     the tests, with every extra; further arguments go to pytest
-    python run.py lint         the checks of style and types
+    python run.py lint         ruff, mypy and MISS_HIT
     python run.py docs         the manual, in docs/_build/html, and its examples as doctests
     python run.py benchmark    the benchmarks; see docs/benchmarks.rst
 
@@ -103,6 +103,8 @@ def lint(*_: str) -> None:
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
     run("mypy")
+    # MISS_HIT parses the .m code as MATLAB does, so syntax that only Octave has is an error.
+    run("mh_lint", "--brief", "--matlab", "2017b", "matlab_ref")
 
 
 def docs(*_: str) -> None:

@@ -14,7 +14,9 @@ from rostapy._cli.parser import build_parser
 from rostapy._crossvalidation import REPORT_FIELDS
 
 DOCS = Path(__file__).parents[1] / "docs"
-MANUAL = "\n".join(path.read_text() for path in [*DOCS.glob("*.rst"), *DOCS.glob("reference/*")])
+MANUAL = "\n".join(
+    path.read_text("utf-8") for path in [*DOCS.glob("*.rst"), *DOCS.glob("reference/*")]
+)
 PUBLIC = {name: getattr(rostapy, name) for name in rostapy.__all__}
 FUNCTIONS = {name: each for name, each in PUBLIC.items() if inspect.isfunction(each)}
 A = gallery.jordan()
@@ -84,5 +86,6 @@ def test_the_readme_runs_and_its_links_lead_somewhere():
     outcome = doctest.testfile(str(readme), module_relative=False)
     assert outcome.attempted and not outcome.failed
     assert all(
-        (DOCS.parent / link).exists() for link in re.findall(r"\]\((.+?)\)", readme.read_text())
+        (DOCS.parent / link).exists()
+        for link in re.findall(r"\]\((.+?)\)", readme.read_text("utf-8"))
     )
