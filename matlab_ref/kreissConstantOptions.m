@@ -31,10 +31,10 @@ function opts = kreissConstantOptions(varargin)
 %   the norms 1 and Inf, a number of bits as precision, and verify = true. The
 %   reference code has none of these, and asking for one is an error.
 %
-%   workers [], executor [], progress false and plotting false are accepted
-%   and have no effect. An empty field means the default. A field of another
-%   function of this folder is ignored, a near miss is an error, and any other
-%   field gives a warning.
+%   workers [], executor [], progress false, plotting false, order [] and
+%   max_sparse_order 1e7 are accepted and have no effect. An empty field means
+%   the default. A field of another function of this folder is ignored, a near
+%   miss is an error, and any other field gives a warning.
 %
 %   See also kreissConstant.
 

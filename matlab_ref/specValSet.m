@@ -7,9 +7,16 @@ function [eta, loc, info] = specValSet(varargin)
 %
 %   The set holds the z with norm(C*inv(z*E - A)*B + D) >= 1/epsilon. Its
 %   rightmost point is eta + i*loc; in discrete time its outermost point is
-%   eta*exp(i*loc). For a real system loc >= 0. [] stands for the identity in
-%   B, C and E, and for zero in D. E is invertible, and 0 <= epsilon < 1/norm(D).
-%   If opts.ignore_unperturbable leaves no eigenvalue, eta = -Inf and loc = NaN.
+%   eta*exp(i*loc). For a real system loc >= 0. E is invertible, and
+%   0 <= epsilon < 1/norm(D). For a vector of epsilons, eta, loc and info are
+%   arrays of its shape.
+%
+%   [] stands for the identity in E and for zero in D. If D is p by m, an empty
+%   B is eye(n,m) and an empty C is eye(p,n); if D is empty, both are eye(n).
+%   So D = 0 beside an empty B and C perturbs A(1,1) alone, and gives a warning.
+%
+%   If no eigenvalue is both controllable and observable, they all count,
+%   whatever opts.ignore_unperturbable says: eta is the spectral abscissa or radius.
 %
 %   The method is criss-cross (Burke, Lewis and Overton 2003), with root
 %   finding for the outward searches (Benner and Mitchell 2019). Every part of
@@ -32,18 +39,26 @@ function [eta, loc, info] = specValSet(varargin)
 %   See also specValSetOptions, kreissConstant.
 
 guard = beginCall(); %#ok<NASGU>
-[system, opts] = readArguments(varargin);
+[system, epsilons, opts] = readArguments(varargin);
+[start, movable] = outermostEigenvalue(system, opts.ignore_unperturbable);
+[eta, loc] = deal(zeros(size(epsilons)));
+infos = cell(size(epsilons));
+for k = 1:numel(epsilons)
+    system.epsilon = epsilons(k);
+    [eta(k), loc(k), infos{k}] = outermostPoint(system, start, movable, opts);
+    tally('reset');
+end
+info = reshape([infos{:}], size(epsilons));
+end
+
+function [eta, loc, info] = outermostPoint(system, best, movable, opts)
 info = struct('iters', 0, 'eig_count', 0, 'svd_count', 0, 'brk_steps', 0, 'root_steps', 0, ...
     'full_steps', 0, 'hr_problems', 0, 'hr_solves', 0, 'n_perts', 0, 'rand_pushes', 0, ...
     'halt_status', 1, 'message', 'No part of the set lies beyond this point.');
 
-best = outermostEigenvalue(system, opts.ignore_unperturbable);
-if isempty(best)
-    [eta, loc] = deal(-Inf, NaN);
-    info.message = 'No eigenvalue is both controllable and observable, so the set is empty.';
-    return
-end
-if system.epsilon > 0
+if ~movable
+    info.message = 'No eigenvalue is both controllable and observable, so they all count.';
+elseif system.epsilon > 0
     [best, info] = pushOutward(system, [best, fromPlane(system, opts.warm_start)], best, info);
     [best, info] = crissCross(system, best, info, opts);
 end
@@ -59,7 +74,7 @@ info.eig_count = counts.eig_count;
 info.svd_count = counts.svd_count;
 end
 
-function [system, opts] = readArguments(given)
+function [system, epsilons, opts] = readArguments(given)
 caller = 'specValSet';
 if any(numel(given) == [2, 3])
     given = [given(1), {[], [], [], []}, given(2:end)];
@@ -67,30 +82,22 @@ elseif ~any(numel(given) == [6, 7])
     fail(caller, 'badCall', 'call it with (A,epsilon,opts) or (A,B,C,D,E,epsilon,opts).');
 end
 opts = specValSetOptions(given{7:end});
-A = checkSquare(caller, given{1}, opts.max_order);
-n = size(A, 1);
-B = checkMatrix(caller, 'B', orDefault(given{2}, eye(n)), n, NaN);
-C = checkMatrix(caller, 'C', orDefault(given{3}, eye(n)), NaN, n);
-D = checkMatrix(caller, 'D', orDefault(given{4}, zeros(size(C, 1), size(B, 2))), ...
-    size(C, 1), size(B, 2));
-E = checkMass(caller, given{5}, n);
-epsilon = checkValue(caller, 'badEpsilon', 'epsilon', given{6}, 'nonnegative');
-if epsilon * norm(D) >= 1
-    fail(caller, 'badEpsilon', 'epsilon must be below 1/norm(D) = %g.', 1 / norm(D));
+system = checkSystem(caller, given(1:5), opts);
+if ~isnumeric(given{6}) || ~isvector(given{6}) || isempty(given{6})
+    fail(caller, 'badEpsilon', 'epsilon must be a number, or a vector of numbers.');
 end
-system = struct('A', E \ A, 'B', E \ B, 'C', C, 'D', D, 'epsilon', epsilon, ...
-    'discrete', opts.discrete_time, 'scale', 1, 'real', isreal([A, B, E]) && isreal([C, D]));
+epsilons = arrayfun(@(value) checkValue(caller, 'badEpsilon', 'epsilon', value, ...
+    'nonnegative'), full(given{6}));
+if max(epsilons) * norm(system.D) >= 1
+    fail(caller, 'badEpsilon', 'epsilon must be below 1/norm(D) = %g.', 1 / norm(system.D));
+end
 [~, balanced] = balance(system.A, 'noperm');
 system.size = max(norm(balanced), realmin / eps);
 end
 
-function M = orDefault(M, default)
-if isempty(M)
-    M = default;
-end
-end
-
-function p = outermostEigenvalue(system, perturbable_only)
+function [p, movable] = outermostEigenvalue(system, perturbable_only)
+% movable is false if perturbable eigenvalues were asked for and there are none.
+movable = true;
 tally('eig_count');
 lambda = eig(system.A);
 points = fromPlane(system, lambda);
@@ -101,7 +108,8 @@ for k = order
         return
     end
 end
-p = [];
+p = points(:, order(1));
+movable = false;
 end
 
 function perturbable = isPerturbable(system, lambda)

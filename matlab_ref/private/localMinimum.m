@@ -13,7 +13,7 @@ end
 units = unit * [1; 1 / (1 + problem.discrete * p(1))];
 settings = optimset('Display', 'off', 'TolX', 1e-2, 'TolFun', 1e-4, 'MaxFunEvals', 100);
 if unit > 0
-    shift = fminsearch(@(u) log(objective(problem, p + units .* u) + realmin), [0; 0], settings);
+    shift = simplexSearch(@(u) log(objective(problem, p + units .* u) + realmin), settings);
     p = p + units .* shift;
 end
 best = incumbent(problem, newtonDescent(@objective, problem, p, [1, 2], 0));

@@ -27,7 +27,8 @@ search = [limits; pair_test];
 
 tables.kreissConstant = [discrete_time
     {'method', 'auto', {'auto', 'cells', 'bracket', 'backtracking', 'restarts', 'trisection'}}
-    boundary_tol; arithmetic; coordinates; orientation; search; plotting];
+    boundary_tol; arithmetic; coordinates; orientation; search; plotting
+    {'order', [], 'count'; 'max_sparse_order', 1e7, 'count'}];
 tables.kreissSystemNorm = [discrete_time
     {'method', 'auto', {'auto', 'cells'}}
     boundary_tol; arithmetic; coordinates; limits];
@@ -40,6 +41,7 @@ tables.distanceToUncontrollability = [
 tables.transientGrowth = [discrete_time; coordinates; tol; boundary_tol
     {'maxit', 100000, 'count'; 'horizon', Inf, 'anything'; 'times', [], 'anything'}
     max_time; max_order];
+tables.stabilityRadius = [discrete_time; tol; {'maxit', 100, 'count'}; max_time; max_order];
 tables.specValSet = [discrete_time; warm_start; plotting; max_order; {
     'ignore_unperturbable', true, 'logical'
     'maxit', 100, 'count'

@@ -67,7 +67,7 @@ end
 width = p(1) / (1 + problem.discrete * p(1));
 place = @(u) [p(1) * exp(u(1) / 4); p(2) + width * u(2) / 4];
 settings = optimset('Display', 'off', 'TolX', 1e-7, 'TolFun', 1e-14, 'MaxFunEvals', 400);
-p = place(fminsearch(@(u) -log(kreissGain(problem, place(u)) + realmin), [0; 0], settings));
+p = place(simplexSearch(@(u) -log(kreissGain(problem, place(u)) + realmin), settings));
 run.restarts = run.restarts + (run.iters > 0);
 run.best = struct('p', p, 'value', 1 / kreissGain(problem, p), 'rounding', rounding);
 run = logEvent(run, problem, 'minimizer', p, run.best.value, NaN, NaN, 'new best');

@@ -138,44 +138,18 @@ class Uncontrollability(Objective):
         return ROUNDING * len(self.A) * _norm(np.hstack([self.A, self.B]))
 
 
-class ValueSet(Objective):
-    """The set where norm(C inv(zE - A) B + D) >= 1 / epsilon, and the eigenvalues."""
-
-    is_relative = False
+class Transfer(Objective):
+    """A quantity of the transfer function C inv(zE - A) B + D. An empty B or C fits D."""
 
     def __init__(self, given: Mapping[str, Array], discrete_time: bool) -> None:
         self.A, self.discrete_time = given["A"], discrete_time
-        self.epsilon = float(given["epsilon"])
-        self.B, self.C, self.E = (
-            given[name] if np.size(given.get(name, [])) else np.eye(len(self.A)) for name in "BCE"
-        )
-        self.D = given["D"] if np.size(given.get("D", [])) else 0.0
+        n = len(self.A)
+        stated = {name: M for name, M in given.items() if np.size(M)}
+        outputs, inputs = stated["D"].shape if "D" in stated else (n, n)
+        self.B, self.C = stated.get("B", np.eye(n, inputs)), stated.get("C", np.eye(outputs, n))
+        self.D = stated.get("D", np.zeros((len(self.C), self.B.shape[1])))
+        self.E = stated.get("E", np.eye(n))
         self.poles = scipy.linalg.eigvals(np.linalg.solve(self.E, self.A))
-
-    def miss(self, value: float, point: complex) -> float:
-        """The distance from the point to the set, by one Newton step on 1 / norm."""
-        if math.isinf(value):
-            return 0.0  # an empty set has no point
-        if point.imag or math.isinf(point.real):
-            return math.inf
-        z = self._place(value, point.real)
-        to_pole = float(abs(self.poles - z).min())
-        gain, slope, _ = self._response(z)
-        if not slope:
-            return to_pole
-        return min(to_pole, max(1 - self.epsilon * gain, 0.0) * gain / slope)
-
-    def rounding(self, value: float, point: complex) -> float:
-        if math.isinf(value):
-            return 0.0
-        z = self._place(value, point.real)
-        size = abs(z) + float(abs(self.poles).max())
-        _, slope, spread = self._response(z)
-        # At a defective eigenvalue the estimate has no bound; half the digits must still agree.
-        return min(ROUNDING * max(size, spread / slope if slope else 0.0), math.sqrt(EPS) * size)
-
-    def _place(self, eta: float, loc: float) -> complex:
-        return cmath.rect(eta, loc) if self.discrete_time else complex(eta, loc)
 
     def _response(self, z: complex) -> tuple[float, float, float]:
         """The norm of the transfer function, its slope, and its sensitivity to the entries."""
@@ -186,6 +160,38 @@ class ValueSet(Objective):
         x, y = R @ self.B @ V_adjoint[0].conj(), U[:, 0].conj() @ self.C @ R
         spread = abs(y) @ (abs(z * self.E) + abs(self.A)) @ abs(x) + s[0]
         return float(s[0]), float(abs(y @ self.E @ x)), float(spread)
+
+
+class ValueSet(Transfer):
+    """The set where norm(C inv(zE - A) B + D) >= 1 / epsilon, and the eigenvalues."""
+
+    is_relative = False
+
+    def __init__(self, given: Mapping[str, Array], discrete_time: bool) -> None:
+        super().__init__(given, discrete_time)
+        self.epsilon = float(given["epsilon"])
+
+    def miss(self, value: float, point: complex) -> float:
+        """The distance from the point to the set, by one Newton step on 1 / norm."""
+        if point.imag or math.isinf(point.real):
+            return math.inf
+        z = self._place(value, point.real)
+        to_pole = float(abs(self.poles - z).min())
+        gain, slope, _ = self._response(z)
+        if not slope:
+            return to_pole
+        return min(to_pole, max(1 - self.epsilon * gain, 0.0) * gain / slope)
+
+    def rounding(self, value: float, point: complex) -> float:
+        z = self._place(value, point.real)
+        size = abs(z) + float(abs(self.poles).max())
+        _, slope, spread = self._response(z)
+        # At a defective eigenvalue the estimate has no bound; half the digits must still agree.
+        return min(ROUNDING * max(size, spread / slope if slope else 0.0), math.sqrt(EPS) * size)
+
+    def _place(self, eta: float, loc: float) -> complex:
+        return cmath.rect(eta, loc) if self.discrete_time else complex(eta, loc)
+
 
 
 class Growth(Objective):

@@ -6,7 +6,7 @@ import math
 import numbers
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ from .._toolbox.uncontrollability import distanceToUncontrollability, pair_of
 PYTHON_ONLY = frozenset({"executor", "workers", "progress", "plotting", "eig_solver"})
 # These ask Python for more than double precision gives. Our reference answers with its plain run.
 ARITHMETIC = frozenset({"precision", "verify"})
-SCALARS = ("gamma", "eta", "epsilon")
+SCALARS = ("gamma", "eta", "epsilon")  # epsilon may also be a list
 SYSTEM = ("B", "C", "D", "E")
 FIELD_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
 
@@ -83,6 +83,11 @@ class Call:
         """The option E as doubles; empty if it was not set."""
         return _matrix(self.settings.E, "E")
 
+    def for_each_epsilon(self) -> list[Call]:
+        """The calls that a list of epsilons stands for."""
+        epsilons = np.ravel(_numbers(self.arguments["epsilon"])).tolist()
+        return [replace(self, arguments=self.arguments | {"epsilon": each}) for each in epsilons]
+
     def in_python(self) -> Struct:
         """The outputs by name."""
         names = self.solver.outputs
@@ -93,15 +98,13 @@ class Call:
         """The arguments as doubles, with vectors turned as Python reads them."""
         given = self.arguments
         ready: dict[str, Any] = {
-            name: real(value) if name in SCALARS else _matrix(value, name)
+            name: _numbers(value) if name in SCALARS else _matrix(value, name)
             for name, value in given.items()
         }
         if np.size(ready.get("C", [])) and is_vector(given["C"]):
             ready["C"] = ready["C"].T
         if np.size(ready.get("D", [])):
-            n = len(ready["A"])
-            shape = (len(ready["C"]) or n, ready["B"].shape[1] or n)
-            ready["D"] = ready["D"].reshape(shape) if ready["D"].any() else np.zeros(shape)
+            ready["D"] = _feedthrough(ready, is_1d=is_vector(given["D"]))
         return ready
 
     def matlab_options(self, *, for_matlab_ref: bool) -> dict[str, Any]:
@@ -193,6 +196,22 @@ def _argument_names(name: str, count: int, keywords: Mapping[str, Any]) -> tuple
     if name == "specValSet" and count <= most and keywords.keys().isdisjoint(SYSTEM):
         return ("A", "epsilon")
     return SOLVERS[name].arguments
+
+
+def _numbers(value: Any) -> Any:
+    """One double, or a row of several."""
+    entries = [real(each) for each in np.ravel(np.asarray(scalar(value), dtype=object))]
+    return entries[0] if len(entries) == 1 else np.array([entries])
+
+
+def _feedthrough(matrices: Mapping[str, Any], *, is_1d: bool) -> Any:
+    """D in full. It keeps its shape where that is what gives an empty B or C its size."""
+    A, B, C, D = (matrices[name] for name in "ABCD")
+    outputs, inputs = len(C), B.shape[1]
+    if D.size == 1 and not D.any() and max(outputs, inputs) > 1:
+        return np.zeros((outputs or len(A), inputs or len(A)))
+    is_row = outputs == 1 or (outputs == 0 and inputs == D.size)
+    return D.T if is_1d and is_row else D
 
 
 def _matrix(value: Any, name: str) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,27 @@ def judge(call: Call, python: Struct, octave: Struct, rtol: float | None) -> Ver
     with np.errstate(all="ignore"):
         if call.name == "levelSetTest":
             return _judge_points(call, python, octave, LEVEL_TOLERANCE if rtol is None else rtol)
+        if isinstance(python.info, list):
+            return _judge_list(call, python, octave, rtol)
         return _judge_optimum(call, python, octave, rtol)
+
+
+def _judge_list(call: Call, python: Struct, octave: Struct, rtol: float | None) -> Verdict:
+    """The verdict on the worst of several epsilons."""
+    calls = call.for_each_epsilon()
+    theirs = {name: np.ravel(octave[name]) for name in ("eta", "loc") if _has(octave, name)}
+    for name in ("eta", *theirs):
+        if (count := len(theirs.get(name, ()))) != len(calls):
+            message = f"Octave's {name} has {count} entries for {len(calls)} epsilons"
+            return Verdict(False, math.nan, TOLERANCE if rtol is None else rtol, message)
+    verdicts = []
+    for k, each in enumerate(calls):
+        ours = Struct(eta=float(python.eta[k]), loc=float(python.loc[k]), info=python.info[k])
+        entry = Struct({name: values.tolist()[k] for name, values in theirs.items()})
+        verdict = _judge_optimum(each, ours, entry, rtol)
+        place = f"at epsilon = {each.arguments['epsilon']!r}, the worst of {len(calls)}"
+        verdicts.append(replace(verdict, message=f"{place}, {verdict.message}"))
+    return max(verdicts, key=lambda verdict: (not verdict.agree, verdict.difference))
 
 
 def _judge_optimum(call: Call, python: Struct, octave: Struct, rtol: float | None) -> Verdict:
@@ -103,8 +123,7 @@ def _point_fault(
     if not _has(octave, place):
         return ""
     ours, theirs = complex(python[place]), _number(octave[place])
-    # An empty spectral value set has no outermost point.
-    if python[name] == -math.inf or _relative(ours, theirs) <= TOLERANCE:
+    if _relative(ours, theirs) <= TOLERANCE:
         return ""
     for side, outputs, point in (("Octave", octave, theirs), ("Python", python, ours)):
         if cmath.isnan(point) or not objective.miss(_real(outputs[name]), point) <= slack:

@@ -218,10 +218,58 @@ def test_spec_val_set_takes_every_form_of_its_arguments(cross):
     assert_match(cross("specValSet", A, epsilon=np.int64(0)))
 
 
-def test_a_set_without_perturbable_eigenvalues_is_empty_on_both_sides(cross):
-    report = cross("specValSet", -1, 0, 1, [], [], 0.1)
+@pytest.mark.parametrize(("discrete_time", "eta"), [(False, 2), (True, 3)])
+def test_with_nothing_perturbable_every_eigenvalue_counts(cross, discrete_time, eta):
+    system = np.diag([-3, 2]), [1, 0], [0, 1], [], []
+    report = cross("specValSet", *system, 0.1, discrete_time=discrete_time)
+    assert_match(report)
+    assert report.octave.eta == eta
+
+
+@pytest.mark.filterwarnings("ignore::rostapy.RostapyWarning")
+@pytest.mark.parametrize(
+    ("B", "C", "D"),
+    [
+        ([], [[1, 0]], 0),
+        ([], [], 0),
+        ([], [], [[0.1], [0.1]]),
+        ([], [], [[0, 0]]),
+        ([], [], [0.1, 0.2]),
+        (np.eye(2), [], [0.1, 0.2]),
+        (np.eye(2), [], 0),
+    ],
+)
+def test_an_empty_B_or_C_takes_its_size_from_D_on_both_sides(cross, B, C, D):
+    assert_match(cross("specValSet", [[-1, 10], [0, -2]], B, C, D, [], 0.1))
+
+
+def test_the_reference_warns_where_a_scalar_zero_sizes_B_and_C(cross):
+    report = cross("specValSet", [[-1, 10], [0, -2]], [], [], 0, [], 0.1)
+    assert report.octave.eta == pytest.approx(-0.9, rel=1e-13)
+    assert "Octave: specValSet: D = 0" in report.warnings
+
+
+@pytest.mark.parametrize("epsilons", [[1, 0, 0.1], [0.5]])
+def test_a_list_of_epsilons_agrees(cross, epsilons):
+    report = cross("specValSet", [[-1, 8], [0, -1]], epsilons)
     assert report.agree, report.message
-    assert report.octave.eta == -math.inf
+    exact = [math.sqrt(each * (each + 8)) - 1 for each in epsilons]
+    assert np.ravel(report.octave.eta) == pytest.approx(exact, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("body", "reason"),
+    [
+        ("eta = [2, -0.2]; loc = [0, 0];", "at epsilon = 0.1"),
+        ("eta = [2, -0.1]; loc = [1, 0];", "does not give that eta"),
+        ("eta = 2; loc = 0;", "1 entries for 2 epsilons"),
+    ],
+)
+def test_one_wrong_entry_of_a_list_is_a_mismatch(cross, reference, body, reason):
+    folder = reference(body, header="[eta, loc] = specValSet(A, epsilon)")
+    report = cross("specValSet", [[-1, 8], [0, -1]], [1, 0.1], reference=folder)
+    assert not report.agree
+    assert reason in report.message
 
 
 def test_an_abscissa_of_zero_agrees_to_rounding(cross):
