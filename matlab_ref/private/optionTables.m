@@ -14,6 +14,7 @@ orientation = {'orientation', [], 'orientation'};
 max_time = {'max_time', Inf, 'duration'};
 max_order = {'max_order', 5000, 'count'};
 plotting = {'plotting', false, 'logical'};
+large_scale = {'order', [], 'count'; 'max_sparse_order', 1e7, 'count'};
 pair_test = {
     'eig_solver', 'dense', {'dense', 'deflated', 'divide_and_conquer'}
     'max_dense_order', 40, 'count'};
@@ -27,11 +28,10 @@ search = [limits; pair_test];
 
 tables.kreissConstant = [discrete_time
     {'method', 'auto', {'auto', 'cells', 'bracket', 'backtracking', 'restarts', 'trisection'}}
-    boundary_tol; arithmetic; coordinates; orientation; search; plotting
-    {'order', [], 'count'; 'max_sparse_order', 1e7, 'count'}];
+    boundary_tol; arithmetic; coordinates; orientation; search; plotting; large_scale];
 tables.kreissSystemNorm = [discrete_time
     {'method', 'auto', {'auto', 'cells'}}
-    boundary_tol; arithmetic; coordinates; limits];
+    boundary_tol; arithmetic; coordinates; limits; large_scale];
 tables.levelSetTest = [discrete_time
     {'pairs', 'variable', {'variable', 'fixed'}}
     orientation; coordinates; pair_test; max_order];

@@ -193,7 +193,6 @@ class ValueSet(Transfer):
         return cmath.rect(eta, loc) if self.discrete_time else complex(eta, loc)
 
 
-
 class Growth(Objective):
     """The norm of expm(tA) or A^t. Python's curve stands in for the limit of large t."""
 
