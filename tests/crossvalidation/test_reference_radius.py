@@ -26,7 +26,7 @@ def test_a_resonance_has_its_closed_form_in_any_unit_of_time(solve, unit):
     A, B = unit * np.array([[0, 1], [-1, -0.2]]), [[0], [unit]]
     radius, frequency, info = solve(A, B, [1, 0], 0, EMPTY)
     assert radius == pytest.approx(0.2 * math.sqrt(0.99), rel=1e-13)
-    assert frequency / unit == pytest.approx(math.sqrt(0.98), rel=1e-12)
+    assert frequency / unit == pytest.approx(math.sqrt(0.98), rel=1e-7)  # a flat peak
     assert info.certified
     assert info.lower < radius == info.upper
 
