@@ -6,7 +6,10 @@ from typing import Any
 
 
 class Struct(dict[str, Any]):
-    """A dict whose fields are also attributes. It survives `pickle` and `scipy.io.savemat`."""
+    """A dict whose fields are also attributes. It survives `pickle` and `scipy.io.savemat`.
+
+    It prints a field a line, with large values by their size. ``dict(info)`` prints those too.
+    """
 
     # Pickles name the public path, so they keep opening wherever this class is defined.
     __module__ = "rostapy"
@@ -27,6 +30,17 @@ class Struct(dict[str, Any]):
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self]
+
+    def __repr__(self) -> str:
+        from ._display import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        """The table that a notebook shows."""
+        from ._display import as_table
+
+        return as_table(self)
 
     def copy(self) -> Struct:
         """Return a shallow copy."""

@@ -38,7 +38,9 @@ LAYERS = [
     "_parallel",
     "_options",
     "_struct",
+    "_display",
     "_errors",
+    "_call_site",
 ]
 
 

@@ -7,12 +7,14 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 from .._errors import RostapyError, RostapyWarning
 from .commands import COMMANDS
 from .inputs import Inputs
 from .output import check_targets, deliver, note
 from .parser import build_parser
+from .wording import in_flags
 
 # Exit statuses: argparse's for bad usage, and the shell's for Ctrl-C.
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -24,13 +26,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", RostapyWarning)
-            warnings.showwarning = lambda message, *_, **__: note("warning", str(message))
+            warnings.showwarning = lambda message, *_, **__: note("warning", in_flags(str(message), args))
             check_targets(args)
             with contextlib.redirect_stdout(sys.stderr):
                 result = COMMANDS[args.command](Inputs(args))
-            deliver(result, args)
+            rows = [(k, in_flags(text, args) if k == "status" else text) for k, text in result.rows]
+            deliver(replace(result, rows=rows), args)
     except RostapyError as error:
-        note("error", str(error))
+        note("error", in_flags(str(error), args))
         return BAD_INPUT
     except MemoryError:
         note("error", "there is not enough memory for this matrix")

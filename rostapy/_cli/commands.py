@@ -19,17 +19,17 @@ from .._options import (
     TRANSIENT,
     UNCONTROLLABILITY,
 )
-from .._plotting import draw_pseudospectra, draw_result
+from .._plotting import draw_pseudospectra, draw_result, draw_value_sets
 from .._search.run import INTERRUPTED, OUT_OF_BUDGET
 from .._struct import Struct
 from .._toolbox import (
     kreiss_bound,
     kreiss_constant,
     pseudospectra,
+    spec_val_set,
     transient_growth,
     uncontrollability,
 )
-from .._toolbox.spec_val_set import specValSet
 from .._toolbox.system import checked_system
 from .._toolbox.system_norm import system_norm
 from .inputs import Inputs
@@ -102,10 +102,10 @@ def distance(inputs: Inputs) -> Result:
 
 def transient(inputs: Inputs) -> Result:
     settings = inputs.settings(TRANSIENT)
-    peak, t, info = transient_growth.solve(
-        inputs.matrix(settings), settings, catches_interrupt=True
-    )
-    result = _bounded({"peak": peak, "t": t}, info)
+    A = inputs.matrix(settings)
+    peak, t, info = transient_growth.solve(A, settings, catches_interrupt=True)
+    draw = functools.partial(transient_growth.draw, A, settings)
+    result = replace(_bounded({"peak": peak, "t": t}, info), draw=draw)
     if settings.times is None:
         return result
     curve = zip(info.times, info.norms, strict=True)
@@ -116,7 +116,11 @@ def transient(inputs: Inputs) -> Result:
 
 def value_set(inputs: Inputs) -> Result:
     settings = inputs.settings(SPEC_VAL_SET)
-    eta, loc, info = specValSet(*_system(inputs, settings), settings, nargout=3)
+    A, *others, epsilon = _system(inputs, settings)
+    given = dict(zip("BCDE", others, strict=False), epsilon=epsilon)
+    sets: dict[float, Any] = {}
+    eta, loc, info = spec_val_set.solve(A, given, settings, sets if inputs.args.plot else None)
+    draw = functools.partial(draw_value_sets, sets)
     name, place = ("radius", "angle") if settings.discrete_time else ("abscissa", "imaginary part")
 
     def rows_of(eta: float, loc: float, info: Struct) -> list[tuple[str, str]]:
@@ -126,13 +130,13 @@ def value_set(inputs: Inputs) -> Result:
     fields, saved = ("halt_status", "message"), {"eta": eta, "loc": loc, "info": info}
     if not isinstance(info, list):
         summary = {"eta": eta, "loc": loc, **{field: info[field] for field in fields}}
-        return Result(rows_of(eta, loc, info), summary, saved)
+        return Result(rows_of(eta, loc, info), summary, saved, draw=draw)
     epsilons, rows = inputs.args.epsilon, []
     for epsilon, *result in zip(epsilons, eta, loc, info, strict=True):
         rows += [("epsilon", number(epsilon)), *rows_of(*result)]
     columns = {field: [each[field] for each in info] for field in fields}
     summary = {"epsilon": epsilons, "eta": eta, "loc": loc, **columns}
-    return Result(rows, summary, {"epsilon": epsilons, **saved})
+    return Result(rows, summary, {"epsilon": epsilons, **saved}, draw=draw)
 
 
 def grid(inputs: Inputs) -> Result:

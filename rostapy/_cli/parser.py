@@ -120,12 +120,14 @@ def build_parser() -> argparse.ArgumentParser:
         required=True,
         help="the perturbation's size, or several, such as 0.01,0.1",
     )
-    command(
+    value_set.add_argument("--plot", metavar="OUT.png", help="draw the set into this file")
+    transient = command(
         "transient",
         "the peak of the transient growth",
         ["E", "weight"],
         ["tol", "boundary_tol", "norm", "horizon", "times", "maxit", "max_time", "max_order"],
     )
+    transient.add_argument("--plot", metavar="OUT.png", help="draw the curve into this file")
     grid = command(
         "pseudospectra",
         "the smallest singular value of zI - A on a grid",

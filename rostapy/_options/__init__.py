@@ -10,7 +10,7 @@ from typing import Any
 from .._errors import InputError, warn
 from .._struct import Struct
 from .bound import BOUND
-from .checks import Check, Unfit, is_empty, scalar
+from .checks import Check, Unfit, is_empty, real, scalar
 from .forms import fields_of
 from .kreiss import DERIVATIVES, KREISS, LEVEL_SET, SWEEP, SYSTEM_NORM
 from .pseudospectra import PSEUDOSPECTRA, PSEUDOSPECTRA_PLOT
@@ -46,7 +46,16 @@ def resolve(table: Table, opts: Any, overrides: Mapping[str, Any]) -> Struct:
     for name in given:
         if name not in KNOWN_FIELDS and all(name != each.name for each in table.options):
             _reject_or_warn(table, name)
+    if real(given.get("plotting")) == 1 and all(each.name != "plotting" for each in table.options):
+        warn_of_no_picture(table)
     return Struct({each.name: _checked(each, given.get(each.name)) for each in table.options})
+
+
+def warn_of_no_picture(table: Table) -> None:
+    warn(
+        f"{table.function} cannot draw, so plotting is ignored: for pictures of a matrix, use "
+        "plotKreiss or plotPseudospectra"
+    )
 
 
 def checked_argument(name: str, value: Any, check: Check, mnemonic: str = "badArgument") -> Any:
@@ -65,6 +74,9 @@ def _checked(option: Option, value: Any) -> Any:
 
 
 def _reject_or_warn(table: Table, name: Any) -> None:
+    if name == "nargout":
+        warn("nargout is not an option, and is ignored here: give it as a keyword of the solver")
+        return
     meant = _nearest(str(name), (option.name for option in table.options))
     if meant:
         raise InputError("misspeltOption", f"unknown option {name!r}: did you mean {meant!r}?")

@@ -28,9 +28,14 @@ def fields_of(opts: Any) -> dict[Any, Any]:
         return dict(opts._asdict())
     is_data = isinstance(opts, str | bytes | numbers.Number | list | tuple | set | np.generic)
     if is_data or hasattr(type(opts), "__matmul__"):
+        cure = ""
+        if isinstance(opts, str):
+            cure = ": an option's name needs a value after it, as in 'maxit', 100"
+        elif isinstance(opts, int) and not isinstance(opts, bool):
+            cure = f": for a number of outputs, write nargout={opts}"
+        kind = type(opts).__name__
         raise InputTypeError(
-            "badOptions",
-            f"opts must be a struct, dict or object with attributes, not {type(opts).__name__}",
+            "badOptions", f"opts must be a struct, dict or object with attributes, not {kind}{cure}"
         )
     names = (name for name in dir(opts) if not name.startswith("_"))
     return {name: getattr(opts, name) for name in names if not _is_method(opts, name)}

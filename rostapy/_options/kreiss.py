@@ -190,7 +190,7 @@ _DOCS = {
     "is sent the matrices in place of the local cores.",
     "print_level": "0 prints nothing, 1 a line for each matrix as it is finished.",
     "progress": "Show a progress bar on standard error.",
-    "plotting": "Has no effect in a sweep.",
+    "plotting": "A sweep cannot draw, and warns if this is true.",
 }
 
 SWEEP = replace(

@@ -73,13 +73,14 @@ PSEUDOSPECTRA = Table(
         common.WORKERS,
         common.EXECUTOR,
         common.PROGRESS,
+        Option("plotting", False, checks.logical, "Draw the grid as ``plotPseudospectra`` does."),
     ),
     {},
 )
 PSEUDOSPECTRA_PLOT = Table(
     "plotPseudospectra",
     (
-        *PSEUDOSPECTRA.options,
+        *(each for each in PSEUDOSPECTRA.options if each.name != "plotting"),
         Option(
             "levels",
             None,

@@ -57,6 +57,7 @@ TRANSIENT = Table(
         ),
         common.MAX_TIME,
         common.MAX_ORDER,
+        Option("plotting", False, checks.logical, "Draw the curve in a pyplot figure."),
     ),
     {
         **common.outcome_info("the peak"),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from .._errors import MissingDependencyError
+from .._errors import MissingDependencyError, install_hint
 from .._linalg.types import Array
 from .._search.objective import Objective
 
@@ -27,7 +27,7 @@ def require_matplotlib() -> None:
     except ImportError as error:
         raise MissingDependencyError(
             "missingDependency",
-            f"pictures need matplotlib ({error}): install the extra, pip install 'rostapy[plot]'",
+            f"pictures need matplotlib ({error}): {install_hint('matplotlib>=3.7')}",
         ) from None
 
 
@@ -61,6 +61,12 @@ def mark_path(axes: Axes, x: Array, y: Array, label: str) -> None:
 
 def mark_top(axes: Axes, x: Array | float, y: Array | float, label: str) -> None:
     axes.plot(x, y, "*", color=ACCENT, markeredgecolor="white", markersize=13, label=label)
+
+
+def mark_lower_peaks(axes: Axes, x: Array, y: Array) -> None:
+    if len(x):
+        label = "lower peak" + "s" * (len(x) > 1)
+        axes.plot(x, y, "D", color="white", markeredgecolor=ACCENT, markersize=6, label=label)
 
 
 def add_legend(axes: Axes, place: Literal["best", "lower left"] = "best") -> None:

@@ -16,7 +16,7 @@ from .._system.standard_form import StandardForm
 from .canvas import new_figure
 from .growth import draw_growth
 from .landscape import draw_landscape
-from .ratio import draw_ratio
+from .ratio import draw_ratio, ratio_curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,17 +47,20 @@ def draw_result(
     is_interior = math.isfinite(K) and 4 * EPS * geometry.origin < geometry.locate(z)[0] < math.inf
     path, values = _maximizers(info.history if is_interior else [])
     with single_blas_thread:
-        if landscape is not None:
-            problem = KreissProblem.of(form, Counts())
-            draw_landscape(landscape, problem, K, z, path, is_interior=is_interior)
-            if remarks := _remarks(info):
-                landscape.set_title(f"{landscape.get_title()} ({remarks})")
+        lower_peaks = np.empty(0, complex)
         if ratio is not None:
             # A maximizer at distance t from the boundary, of value v, belongs to epsilon = t / v.
             epsilons = (geometry.coordinates(path)[0] / values)[values > NOTABLE * K]
             if is_interior:
                 epsilons = np.append(epsilons, geometry.locate(z)[0] / K)
-            draw_ratio(ratio, form, K, epsilons)
+            curve = ratio_curve(form, K, epsilons)
+            draw_ratio(ratio, form, K, curve)
+            lower_peaks = curve.points[curve.lower_peaks(K)]
+        if landscape is not None:
+            problem = KreissProblem.of(form, Counts())
+            draw_landscape(landscape, problem, K, z, path, lower_peaks, is_interior=is_interior)
+            if remarks := _remarks(info):
+                landscape.set_title(f"{landscape.get_title()} ({remarks})")
         if growth is not None:
             draw_growth(growth, form, K)
     return next(filter(None, panels)).figure.figure  # the second step leaves a subfigure

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._kreiss.problem import KreissProblem
 from .._linalg.types import Array
-from .canvas import add_legend, mark_path, mark_spectrum, mark_top, norm_label, rough_sigmas
+from .canvas import add_legend, mark_lower_peaks, mark_path, mark_spectrum, mark_top, norm_label, rough_sigmas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +37,7 @@ class _Chart:
         extent = 1.0 if self.is_disc else float(max(abs(t).max(), np.ptp(y) / 2)) or problem.unit
         # The scale of what is to be seen: that of the peak, if there is one off the boundary.
         self.scale = geometry.locate(z)[0] if is_interior else extent / 4
-        self.far = max(3 * self.scale, 1.5 * self.peaks[0].max(initial=0.0), extent / 3)
+        self.far = max(3 * self.scale, 3 * self.peaks[0].max(initial=0.0), extent / 3)
         self.depth = max(-float(t.min()), 0.0)
         self.is_log = self.scale < VISIBLE * (self.far + (1.0 if self.is_disc else self.depth))
         self.is_plane = self.is_disc and not self.is_log
@@ -88,10 +88,15 @@ def _log_axis(axes: Axes, near: float, far: float) -> None:
 
 
 def draw_landscape(
-    axes: Axes, problem: KreissProblem, K: float, z: complex, path: Array, *, is_interior: bool
+    axes: Axes, problem: KreissProblem, K: float, z: complex, path: Array, lower_peaks: Array, *, is_interior: bool
 ) -> None:
-    """`path` holds the local maximizers in the order in which they were found."""
-    chart = _Chart(problem, z, path, is_interior)
+    """`path` holds the local maximizers in the order in which they were found.
+
+    The window takes them in, and the `lower_peaks` that the ratio's panel shows.
+    """
+    from matplotlib.ticker import MaxNLocator
+
+    chart = _Chart(problem, z, np.append(lower_peaks, path), is_interior)
     t, y = chart.grid()
     points = chart.geometry.points(t, y)
     with np.errstate(divide="ignore", over="ignore"):
@@ -106,13 +111,15 @@ def draw_landscape(
         levels=np.linspace(0, top, BANDS + 1),
         cmap="YlGnBu",
     )
-    bar = axes.figure.colorbar(bands, ax=axes, ticks=np.linspace(0, top, 5), format="%.3g")
+    ticks = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, top))
+    bar = axes.figure.colorbar(bands, ax=axes, ticks=ticks[ticks <= top], format="%g")
     size = norm_label("(zI - A)^{-1}", problem.form.system.norm)
     bar.set_label(f"{'(|z| - 1)' if chart.is_disc else 'Re z'} {size}")
     chart.frame(axes)
     mark_spectrum(axes, *chart.place(chart.spectrum))
     if len(path) > 1:
         mark_path(axes, *chart.place(path), "restarts")
+    mark_lower_peaks(axes, *chart.place(lower_peaks))
     if cmath.isfinite(z):
         label = "maximizer" if math.isfinite(K) else "unstable eigenvalue"
         mark_top(axes, *chart.place(np.array([z])), label)

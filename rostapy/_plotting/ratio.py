@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +15,7 @@ from .._system.standard_form import StandardForm
 from .._value_sets.plain_system import Perturbed
 from .._value_sets.problem import ValueSet
 from .._value_sets.search import CrissCross
-from .canvas import ACCENT, CURVE, add_legend
+from .canvas import ACCENT, CURVE, add_legend, mark_lower_peaks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,19 +28,41 @@ WIDENING, MOST_WIDENINGS = 10.0, 6
 FALLEN = 0.6
 # For a smaller epsilon, rounding leaves fewer than three correct digits in (radius - 1) / epsilon.
 LEAST_DISCRETE = 1e-12
+# A bump lower than this fraction of K is less than a pixel high.
+LEAST_PROMINENCE = 1e-3
 
 
-def ratio_curve(form: StandardForm, K: float, peaks: Array) -> tuple[Array, Array]:
-    """Values of epsilon and of the ratio. `peaks` are the epsilons of known maxima."""
+@dataclass(frozen=True)
+class Curve:
+    """For each epsilon, the ratio, and the outermost point of the pseudospectrum."""
+
+    epsilons: Array
+    ratios: Array
+    points: Array
+
+    def lower_peaks(self, K: float) -> Array:
+        """The indices of the local maxima that the eye can see, other than K's."""
+        from scipy.signal import find_peaks
+
+        if math.isinf(K):
+            return np.empty(0, int)
+        found = find_peaks(self.ratios, height=0, prominence=LEAST_PROMINENCE * K)[0]
+        return np.asarray(found[found != np.argmax(self.ratios)])
+
+
+def ratio_curve(form: StandardForm, K: float, peaks: Array) -> Curve:
+    """`peaks` are the epsilons of known maxima."""
     A, discrete_time = form.matrix, form.geometry.is_discrete
     problem = ValueSet.of(Perturbed(replace(form, errors=None), 0.0), Counts())
     known: dict[float, float] = {}
+    points: dict[float, complex] = {}
 
     def ratio(epsilon: float) -> float:
         if epsilon not in known:
             at_level = replace(problem, level=epsilon / problem.unit)
-            eta = CrissCross(at_level, Run(maxit=10), 1e-14).solve(poles_only=False).eta
-            known[epsilon] = (eta - discrete_time) / epsilon
+            search = CrissCross(at_level, Run(maxit=10), 1e-14)
+            known[epsilon] = (search.solve(poles_only=False).eta - discrete_time) / epsilon
+            points[epsilon] = search.path[-1]
         return known[epsilon]
 
     size = 1.0 if discrete_time else (problem.size * problem.unit / math.sqrt(len(A)) or 1.0)
@@ -53,7 +75,8 @@ def ratio_curve(form: StandardForm, K: float, peaks: Array) -> tuple[Array, Arra
     count = min(max(POINTS_TIMES_ORDER // len(A), FEWEST_POINTS), MOST_POINTS)
     epsilons = np.union1d(np.geomspace(low, high, count), peaks)
     epsilons = epsilons[np.append(np.diff(epsilons) > 1e-6 * epsilons[1:], True)]
-    return epsilons, np.array([ratio(float(each)) for each in epsilons])
+    ratios = np.array([ratio(float(each)) for each in epsilons])
+    return Curve(epsilons, ratios, np.array([points[float(each)] for each in epsilons]))
 
 
 def _widen(epsilon: float, factor: float, is_enough: Callable[[float], bool]) -> float:
@@ -64,9 +87,9 @@ def _widen(epsilon: float, factor: float, is_enough: Callable[[float], bool]) ->
     return epsilon
 
 
-def draw_ratio(axes: Axes, form: StandardForm, K: float, peaks: Array) -> None:
+def draw_ratio(axes: Axes, form: StandardForm, K: float, curve: Curve) -> None:
     discrete_time = form.geometry.is_discrete
-    epsilons, ratios = ratio_curve(form, K, peaks)
+    epsilons, ratios = curve.epsilons, curve.ratios
     reach = r"(\rho_\epsilon - 1)" if discrete_time else r"\alpha_\epsilon"
     label = rf"${reach} / \epsilon$"
     axes.plot(epsilons, ratios, color=CURVE, label=label)
@@ -77,5 +100,8 @@ def draw_ratio(axes: Axes, form: StandardForm, K: float, peaks: Array) -> None:
         axes.set_ylim(0, 1.08 * K)
     else:
         axes.set_yscale("log")
-    axes.set_title(f"Pseudospectral {'radius' if discrete_time else 'abscissa'}")
+    lower = curve.lower_peaks(K)
+    mark_lower_peaks(axes, epsilons[lower], ratios[lower])
+    quantity = "(Pseudospectral radius - 1)" if discrete_time else "Pseudospectral abscissa"
+    axes.set_title(rf"{quantity} / $\epsilon$")
     add_legend(axes)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._linalg.types import Array, Counts
+from .._parallel.blas_threads import single_blas_thread
 from .._value_sets.plain_system import Perturbed
 from .._value_sets.problem import ValueSet
 from .canvas import (
@@ -23,14 +25,27 @@ from .canvas import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Grid points along each side. A point costs O(n^2), so a large matrix gets a coarser grid.
 SIDE, SIDE_WHEN_LARGE, LARGE_ORDER = 91, 51, 100
 
 
-def draw_value_set(system: Perturbed, path: list[complex]) -> None:
-    """A pyplot figure. `path` leads from an eigenvalue to the outermost point, if there is one."""
-    (axes,) = new_figure(1, managed=True)
+def draw_value_sets(
+    sets: Mapping[float, tuple[Perturbed, list[complex]]], *, managed: bool = False
+) -> Figure:
+    """A panel for each epsilon."""
+    panels = new_figure(len(sets), managed=managed)
+    with single_blas_thread:
+        for axes, (epsilon, (system, path)) in zip(panels, sets.items(), strict=True):
+            _draw_set(axes, system, path)
+            if len(sets) > 1:
+                axes.set_title(f"{axes.get_title()}\n$\\epsilon$ = {epsilon:g}")
+    return panels[0].figure.figure
+
+
+def _draw_set(axes: Axes, system: Perturbed, path: list[complex]) -> None:
+    """`path` leads from an eigenvalue to the outermost point, if there is one."""
     problem, discrete_time = ValueSet.of(system, Counts()), system.form.geometry.is_discrete
     spectrum, course = problem.form.eigenvalues * problem.unit, np.array(path, complex)
     if path and system.epsilon:

@@ -52,6 +52,7 @@ def entries_of(value: Any, name: str) -> Any:
             "linearize it if it is nonlinear",
         )
     _refuse_symbols(value, name)
+    _refuse_containers(value, name)
     if has_full(value):
         return value.full()
     return value.tolist() if is_exact_matrix(value) else value
@@ -74,6 +75,32 @@ def rounded(entry: Any, name: str) -> complex:
     raise InputTypeError(
         "notNumeric", f"{name} must be a numeric matrix, not {type(entry).__name__}"
     )
+
+
+def _refuse_containers(value: Any, name: str) -> None:
+    """What `scipy.io.loadmat` makes of a workspace, a struct, a struct's field and a cell."""
+    simplify = "read the file with loadmat(path, simplify_cells=True)"
+    is_array = isinstance(value, np.ndarray | np.void)
+    fields = value.dtype.names if is_array else getattr(value, "_fieldnames", None)
+    if isinstance(value, dict):
+        fields = [str(each) for each in value if not str(each).startswith("__")]
+    if fields:
+        field = name if name in fields else fields[0]
+        cure = f"s[{field!r}]" if isinstance(value, dict) else f"s[{field!r}] after you {simplify}"
+        raise InputTypeError(
+            "notNumeric",
+            f"{name} must be a numeric matrix, not a struct with the fields {', '.join(fields)}: "
+            f"pass one field, such as {cure}",
+        )
+    if is_array and value.dtype == object and value.size:
+        first = value.flat[0]
+        if getattr(first, "ndim", 0) or hasattr(first, "_fieldnames"):
+            raise InputTypeError(
+                "notNumeric",
+                f"{name} must be a numeric matrix, not a cell, which is also how loadmat wraps a "
+                f"struct's field: add [{', '.join('0' * value.ndim) or '()'}] to take out its "
+                f"content, or {simplify}",
+            )
 
 
 def _refuse_symbols(value: Any, name: str) -> None:

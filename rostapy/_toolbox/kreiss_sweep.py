@@ -13,7 +13,7 @@ import numpy as np
 
 from .._errors import InputError, InputTypeError, RostapyError, public, warn
 from .._linalg.types import Array
-from .._options import SWEEP, resolve
+from .._options import SWEEP, resolve, warn_of_no_picture
 from .._options.companion import companion_of
 from .._options.forms import fields_of
 from .._parallel.pool import Pool
@@ -107,6 +107,8 @@ def kreissConstantSweep(
     count = checked_nargout(nargout, 3)
     given = {**fields_of(opts), **options}
     settings = resolve(SWEEP, given, {})
+    if settings.plotting:
+        warn_of_no_picture(SWEEP)
     alone = _settings_for_one(settings)
     results = _sweep(_iterator(matrices), operator.length_hint(matrices), settings, alone, given)
     K = np.array([result[0] for result in results], float)

@@ -92,7 +92,12 @@ def pseudospectra(A: Any, opts: Any = None, *, nargout: int = 1, **options: Any)
     """
     count = checked_nargout(nargout, 3)
     A, settings = unpack(PSEUDOSPECTRA, A, opts, options)
-    grid = solve(checked_system(A, settings), settings)
+    if settings.plotting:
+        require_matplotlib()
+    form = checked_system(A, settings)
+    grid = solve(form, settings)
+    if settings.plotting:
+        draw_pseudospectra(form, grid, None, managed=True)
     return first_outputs(count, grid.sigma, grid.x, grid.y)
 
 

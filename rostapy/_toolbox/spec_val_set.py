@@ -9,7 +9,7 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from .._errors import InputError, InputTypeError, public, warn
+from .._errors import ComputationError, InputError, InputTypeError, public, warn
 from .._linalg.types import Array
 from .._options import SPEC_VAL_SET
 from .._options.checks import is_empty, real, scalar
@@ -124,10 +124,25 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
     settings = settings_for(SPEC_VAL_SET, model, given.get("opts"), options)
     if model:
         A, given = model.A, given | model.arguments(given)
-    if settings.plotting:
-        from .. import _plotting
+    if not settings.plotting:
+        return first_outputs(count, *solve(A, given, settings))
+    from .. import _plotting
 
-        _plotting.require_matplotlib()
+    _plotting.require_matplotlib()
+    sets: dict[float, tuple[Perturbed, list[complex]]] = {}
+    outputs = solve(A, given, settings, sets)
+    for epsilon, found in sets.items():
+        _plotting.draw_value_sets({epsilon: found}, managed=True)
+    return first_outputs(count, *outputs)
+
+
+def solve(
+    A: Any,
+    given: dict[str, Any],
+    settings: Struct,
+    sets: dict[float, tuple[Perturbed, list[complex]]] | None = None,
+) -> tuple[Any, Any, Any]:
+    """eta, loc and info for the arguments by name. `sets` is filled with what a picture needs."""
     epsilons, is_list = _checked_epsilons(given["epsilon"])
     results = {}
     with single_blas_thread:
@@ -135,15 +150,15 @@ def specValSet(A: Any, *args: Any, nargout: int = 1, **options: Any) -> Any:
         _check_limit(epsilons, D)
         for epsilon, perturbed, extreme, search in _searches(system, D, epsilons, settings):
             results[epsilon] = float(extreme.eta), float(extreme.loc), _info(extreme, search)
-            if settings.plotting:
-                _plotting.draw_value_set(perturbed, search.path)
+            if sets is not None:
+                sets[epsilon] = perturbed, search.path
     for epsilon, (_, _, info) in results.items():
         if info.halt_status != CONVERGED:
             warn(f"specValSet{f' at epsilon = {epsilon!r}' if is_list else ''}: {info.message}")
     if not is_list:
-        return first_outputs(count, *results[epsilons[0]])
+        return results[epsilons[0]]
     etas, locs, infos = zip(*(results[epsilon] for epsilon in epsilons), strict=True)
-    return first_outputs(count, np.array(etas), np.array(locs), [info.copy() for info in infos])
+    return np.array(etas), np.array(locs), [info.copy() for info in infos]
 
 
 specValSetOptions = companion_of(SPEC_VAL_SET)
@@ -258,7 +273,15 @@ def _searches(
         if part is not None:
             problem = ValueSet.of(part, run.counts, problem)
             search = CrissCross(problem, run, settings.tol, part.open_loop)
-            extreme = search.solve(poles_only=poles_only, warm_start=settings.warm_start)
+            try:
+                extreme = search.solve(poles_only=poles_only, warm_start=settings.warm_start)
+            except np.linalg.LinAlgError as error:
+                raise ComputationError(
+                    "eigensolverFailed",
+                    f"the eigensolver failed at epsilon = {epsilon:g} ({error}). This happens "
+                    "where epsilon norm(B) norm(C) and norm(A) are very many orders of magnitude "
+                    "apart: bring them nearer",
+                ) from None
         if part is None or search.has_stayed:  # then every eigenvalue counts, in the part or not
             spectrum = spectrum or ValueSet.of(plain_system(system, None, 0.0), run.counts)
             search = CrissCross(spectrum, run, settings.tol)

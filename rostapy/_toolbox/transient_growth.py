@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .._growth.peak import transient_growth
 from .._linalg.types import Array
 from .._options import TRANSIENT
 from .._options.companion import companion_of
+from .._plotting import draw_transient, require_matplotlib
 from .._search.run import UNSTABLE
 from .._struct import Struct
 from .._system.standard_form import StandardForm
@@ -18,6 +19,9 @@ from .arguments import checked_nargout, first_outputs
 from .models import unpack
 from .monitor import monitored, report
 from .system import checked_system, warn_of_other_domain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Evenly spaced times in the curve of `info`: enough to plot, and about as costly as the search.
 CURVE_POINTS = 64
@@ -92,7 +96,19 @@ def transientGrowth(A: Any, opts: Any = None, *, nargout: int = 1, **options: An
     3.71595523 at 0.979796, certified: True
     """
     count = checked_nargout(nargout, 3)
-    return first_outputs(count, *solve(*unpack(TRANSIENT, A, opts, options)))
+    A, settings = unpack(TRANSIENT, A, opts, options)
+    if settings.plotting:
+        require_matplotlib()
+    outputs = solve(A, settings)
+    if settings.plotting:
+        draw(A, settings)
+    return first_outputs(count, *outputs)
+
+
+def draw(A: Any, settings: Struct) -> Figure:
+    """The curve, at more times than `info` holds."""
+    form = checked_system(A, settings)
+    return draw_transient(form, managed=settings.plotting, **_checked_times(settings))
 
 
 def solve(

@@ -53,7 +53,7 @@ def test_an_option_that_octave_cannot_hold_is_refused(reference, opts):
 
 def test_without_oct2py_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "oct2py", None)
-    with pytest.raises(rostapy.RostapyError, match=r"rostapy\[octave\]"):
+    with pytest.raises(rostapy.RostapyError, match='-m pip install "oct2py'):
         rostapy.crossValidate("kreissConstant", JORDAN)
 
 

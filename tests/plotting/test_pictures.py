@@ -13,8 +13,11 @@ from rostapy import (
     kreissConstant,
     kreissConstantDerivatives,
     plotKreiss,
+    pseudospectra,
     specValSet,
+    transientGrowth,
 )
+from rostapy._cli import main
 from rostapy._plotting import draw_result
 from rostapy._toolbox.system import checked_system
 from tests.cases import DATA, KREISS, kreiss_case
@@ -86,6 +89,40 @@ def test_the_path_of_the_restarts_leaves_out_the_rounds_of_cells():
     assert data(panel("landscape", A, **options), "restarts")[0] == pytest.approx(peaks)
 
 
+def test_the_landscape_takes_in_the_lower_peak_of_the_ratio():
+    landscape, ratio, _, bar = plotKreiss(gallery.paperContinuous(), warm_start=0.12 + 5.63j).axes
+    assert data(ratio, "lower peak")[1] == pytest.approx([127371.79], rel=3e-3)
+    (x,), _ = data(landscape, "lower peak")
+    assert x == pytest.approx(15.507, rel=0.1) and landscape.get_xlim()[1] > 2 * x
+    assert ratio.get_title() == r"Pseudospectral abscissa / $\epsilon$"
+    assert list(bar.get_yticks()) == [0, 50000, 100000]
+
+
+def test_a_far_ceiling_leaves_the_room_to_the_growth():
+    axes = panel("growth", np.kron(np.eye(5), gallery.jordan(2, -1, 4)))
+    norms, (low, high) = data(axes, "Vert")[1], axes.get_ylim()
+    assert np.log(norms.max() / max(norms.min(), low)) > 0.75 * np.log(high / low)
+    assert data(axes, "off the scale")[1] == pytest.approx([10 * math.e * 1.25] * 2)
+
+
+def test_transient_growth_draws_its_curve_at_the_times_given(pyplot):
+    assert transientGrowth(JORDAN, plotting=True, times=[2, 0, 1]) == transientGrowth(JORDAN)
+    times, norms = data(pyplot.gca(), "Vert")
+    assert list(times) == [0, 1, 2]
+    assert norms == pytest.approx(np.exp(-times) * (5 * times + np.hypot(5 * times, 1)))
+
+
+def test_pseudospectra_draws_its_grid(pyplot):
+    pseudospectra(JORDAN, box=[-3, 1, -2, 2], points=12, plotting=True)
+    assert pyplot.gcf().axes[0].get_xlim() == (-3, 1)
+
+
+@pytest.mark.parametrize("words", [["transient"], ["specvalset", "--epsilon", "0.01,0.1"]])
+def test_the_flag_plot_writes_a_picture(words, tmp_path):
+    assert main([*words, "--example", "jordan", "--plot", str(tmp_path / "out.png")]) == 0
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_the_growth_peaks_between_its_two_lines():
     axes = panel("growth", JORDAN)
     times, norms = data(axes, "Vert")
@@ -153,10 +190,10 @@ def test_axes_of_the_wrong_kind_are_refused():
         plotKreiss(JORDAN, ratio_axes=Figure())
 
 
-def test_a_missing_matplotlib_names_the_extra(monkeypatch):
+def test_a_missing_matplotlib_names_the_cure(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     for call in (lambda: plotKreiss(JORDAN), lambda: specValSet(JORDAN, 1, plotting=True)):
-        with pytest.raises(ImportError, match=r"rostapy\[plot\]"):
+        with pytest.raises(ImportError, match='-m pip install "matplotlib'):
             call()
 
 
