@@ -168,7 +168,7 @@ def test_a_failed_eigensolver_gives_specvalset_a_clear_error(monkeypatch):
 
     monkeypatch.setattr("rostapy._value_sets.search.line_crossings", fail)
     with pytest.raises(RostapyError, match=r"failed at epsilon = 1e\+200"):
-        specValSet(A, np.eye(2), [], [], [], 1e200, discrete_time=True)
+        specValSet(A, [[1, 0], [1, 2]], [], [], [], 1e200, discrete_time=True)
 
 
 @pytest.mark.parametrize("seed", range(8))

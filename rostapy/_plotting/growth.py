@@ -63,11 +63,10 @@ def draw_growth(axes: Axes, form: StandardForm, K: float, **when: Any) -> None:
 
 def _draw_bounds(axes: Axes, norms: Array, K: float, ceiling: float) -> None:
     """The curve sets the scale. The ceiling is in view only where that takes little room."""
-    low, high = max(float(norms.min()), 0.1), max(float(norms.max()), K)
-    spread = max(high / low, 1.1)
-    is_near = ceiling <= high * spread**MOST_HEADROOM
+    high = max(float(norms.max()), K)
+    is_near = ceiling <= (1 + MOST_HEADROOM) * high
     axes.axhspan(K, ceiling, color=ACCENT, alpha=0.06, linewidth=0)
     axes.axhline(K, color=ACCENT, linestyle="--", linewidth=1, label="K")
     label = f"e n K = {ceiling:.3g}" + ("" if is_near else ", off the scale")
     axes.axhline(ceiling, color=ACCENT, linestyle=":", linewidth=1, label=label)
-    axes.set_ylim(low / spread**0.05, (ceiling if is_near else high) * spread**0.1)
+    axes.set(yscale="linear", ylim=(0, 1.08 * (ceiling if is_near else high)))

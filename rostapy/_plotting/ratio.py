@@ -88,6 +88,8 @@ def _widen(epsilon: float, factor: float, is_enough: Callable[[float], bool]) ->
 
 
 def draw_ratio(axes: Axes, form: StandardForm, K: float, curve: Curve) -> None:
+    from matplotlib.ticker import LogLocator
+
     discrete_time = form.geometry.is_discrete
     epsilons, ratios = curve.epsilons, curve.ratios
     reach = r"(\rho_\epsilon - 1)" if discrete_time else r"\alpha_\epsilon"
@@ -95,6 +97,10 @@ def draw_ratio(axes: Axes, form: StandardForm, K: float, curve: Curve) -> None:
     axes.plot(epsilons, ratios, color=CURVE, label=label)
     axes.set(xscale="log", xlabel=r"$\epsilon$", ylabel=label)
     axes.set_xlim(epsilons[0], epsilons[-1])
+    if epsilons[-1] < 100 * epsilons[0]:  # matplotlib's own labels would run together
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
     if math.isfinite(K):
         axes.axhline(K, color=ACCENT, linestyle="--", linewidth=1, label="K")
         axes.set_ylim(0, 1.08 * K)

@@ -101,7 +101,7 @@ def test_the_landscape_takes_in_the_lower_peak_of_the_ratio():
 def test_a_far_ceiling_leaves_the_room_to_the_growth():
     axes = panel("growth", np.kron(np.eye(5), gallery.jordan(2, -1, 4)))
     norms, (low, high) = data(axes, "Vert")[1], axes.get_ylim()
-    assert np.log(norms.max() / max(norms.min(), low)) > 0.75 * np.log(high / low)
+    assert low == 0 and 0.75 * high < norms.max() < high
     assert data(axes, "off the scale")[1] == pytest.approx([10 * math.e * 1.25] * 2)
 
 
