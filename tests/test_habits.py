@@ -118,7 +118,7 @@ def test_a_forgotten_nargout_is_named():
     with pytest.raises(ValueError, match="nargout=2"):
         _result, _info = rostapy.getStabRadBound(A, **{"maxit": 50})  # noqa: PIE804
     with pytest.raises(RostapyError, match="nargout=3"):
-        exec("K, z, info = f.kreissConstant(A, nargout=2)", {"f": rostapy, "A": A})
+        _K, _z, _info = rostapy.kreissConstant(A, nargout=2)
 
 
 def test_unpacking_that_is_right_is_left_alone():

@@ -26,7 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", RostapyWarning)
-            warnings.showwarning = lambda message, *_, **__: note("warning", in_flags(str(message), args))
+            warnings.showwarning = lambda message, *_, **__: note(
+                "warning", in_flags(str(message), args)
+            )
             check_targets(args)
             with contextlib.redirect_stdout(sys.stderr):
                 result = COMMANDS[args.command](Inputs(args))

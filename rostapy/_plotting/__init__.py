@@ -6,4 +6,10 @@ from .kreiss import draw_result
 from .pseudospectra import draw_pseudospectra
 from .value_set import draw_value_sets
 
-__all__ = ["draw_pseudospectra", "draw_result", "draw_transient", "draw_value_sets", "require_matplotlib"]
+__all__ = [
+    "draw_pseudospectra",
+    "draw_result",
+    "draw_transient",
+    "draw_value_sets",
+    "require_matplotlib",
+]

@@ -10,7 +10,15 @@ import numpy as np
 
 from .._kreiss.problem import KreissProblem
 from .._linalg.types import Array
-from .canvas import add_legend, mark_lower_peaks, mark_path, mark_spectrum, mark_top, norm_label, rough_sigmas
+from .canvas import (
+    add_legend,
+    mark_lower_peaks,
+    mark_path,
+    mark_spectrum,
+    mark_top,
+    norm_label,
+    rough_sigmas,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -88,7 +96,14 @@ def _log_axis(axes: Axes, near: float, far: float) -> None:
 
 
 def draw_landscape(
-    axes: Axes, problem: KreissProblem, K: float, z: complex, path: Array, lower_peaks: Array, *, is_interior: bool
+    axes: Axes,
+    problem: KreissProblem,
+    K: float,
+    z: complex,
+    path: Array,
+    lower_peaks: Array,
+    *,
+    is_interior: bool,
 ) -> None:
     """`path` holds the local maximizers in the order in which they were found.
 
