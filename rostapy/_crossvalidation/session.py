@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import ComputationError, FileError, MissingDependencyError
+from .._errors import ComputationError, FileError, MissingDependencyError, install_hint
 from .._parallel.interpreter import NO_WINDOW, find_python
 from .._parallel.threads import POLL_SECONDS
 from .._struct import Struct
@@ -34,7 +34,7 @@ START_SECONDS = 60.0
 END_SECONDS = 10.0
 # The longest field name that `scipy.io.savemat` takes by default.
 LONGEST_FIELD = 31
-INSTALL_OCT2PY = "install it with: pip install 'rostapy[octave]'"
+INSTALL_OCT2PY = install_hint("oct2py>=6.1")
 
 
 @dataclass(frozen=True)

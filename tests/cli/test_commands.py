@@ -221,7 +221,7 @@ def test_B_may_have_a_file_of_its_own(answer):
         (["kreiss", "wide.txt"], "square"),
         (["kreiss", "wide.txt", "--save", "wide.txt"], "wide.txt"),
         (["kreiss", "--example", "nothing"], "paper-continuous"),
-        (["kreiss", "--example", "jordan", "--tol", "2"], "option tol"),
+        (["kreiss", "--example", "jordan", "--tol", "2"], "--tol must be"),
         (["kreiss", "--example", "jordan", "--tol", "small"], "--tol"),
         (["kreiss", "--example", "jordan", "--bound", "--tol", "1e-3"], "does not apply"),
         (["kreiss", "--example", "jordan", "--save", "no/out.mat"], "no/out.mat"),

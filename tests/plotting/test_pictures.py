@@ -169,8 +169,8 @@ def test_the_option_plotting_draws_the_result(pyplot, solver):
 
 
 def test_a_result_that_is_not_certified_is_drawn_as_such():
-    settings = Struct(discrete_time=False, E=None, weight=None, max_order=10)
-    info = Struct(certified=False, history=[])
+    settings = Struct(discrete_time=False, E=None, weight=None, max_order=10, norm=2)
+    info = Struct(certified=False, verified=False, history=[])
     figure = draw_result(checked_system(JORDAN, settings), 2.5, 1 + 0j, info)
     assert figure.axes[0].get_title() == "K = 2.5 (not certified)"
 
