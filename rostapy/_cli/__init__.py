@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import sys
 import warnings
@@ -43,7 +44,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         note("error", "interrupted")
         return INTERRUPTED
-    except BrokenPipeError:  # the reader has left; keep Python's last flush from complaining
+    except OSError as error:
+        # Windows reports a closed pipe as an invalid argument.
+        if not (
+            isinstance(error, BrokenPipeError) or (os.name, error.errno) == ("nt", errno.EINVAL)
+        ):
+            raise
+        # The reader has left; keep Python's last flush from complaining.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return INTERRUPTED if result.was_interrupted else result.status

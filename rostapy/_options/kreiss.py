@@ -96,6 +96,8 @@ KREISS = Table(
         "``eta`` and ``outcome``. For a round, z is its best point, ``value`` is an estimate from "
         "below, ``1/gamma`` is the bound on K that it tries to prove, and ``outcome`` gives the "
         "number of cells and the bound proved so far. A number that does not apply is NaN.",
+        "svd_count": "Points at which the resolvent's norm was computed. On the sparse path, each "
+        "is one factorization.",
         "risk": "A bound on the probability that ``upper`` is wrong because a norm was bounded "
         "with random vectors; 0 if none were used.",
         "verified": "Whether ``[lower, upper]`` is proved to enclose K, with all rounding counted.",
@@ -196,7 +198,7 @@ _DOCS = {
 SWEEP = replace(
     KREISS,
     function="kreissConstantSweep",
-    options=_described(_DOCS, *_DENSE),
+    options=_described(_DOCS, *KREISS.options),
     info={
         **KREISS.info,
         "method": "As for ``kreissConstant``; the option ``method`` if the matrix failed.",

@@ -152,10 +152,9 @@ class CellSearch(Search):
         top = int(np.argmax(low / (1 + noise)))
         t, y = float(cells.t[top]), float(cells.y[top])
         z = self.problem.external_point(self.problem.geometry.point(t, y))
-        upper = self.problem.reported(self.floor())
-        outcome = f"{len(cells)} cells" + (
-            f", and K is at most {upper:.9g}" if upper < math.inf else ""
-        )
+        lower = max(self._seen, 1 / self.target, float(low[top] / (1 + noise[top])))
+        upper = max(self.problem.reported(self.floor()), lower)
+        outcome = f"{len(cells)} cells, and K is in [{lower:.9g}, {upper:.9g}]"
         self.run.record(Event("round", outcome, z, float(low[top]), 1 / cells.goal))
         self._climb(t, y, float(low[top] / (1 + noise[top])))
 
