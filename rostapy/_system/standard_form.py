@@ -66,6 +66,7 @@ class StandardForm:
     basis: Array | None = None  # of the consistent states, orthonormal in the weight
     # Once reduced: about how far each entry moves for a relative change of 1 in the user's data.
     sensitivity: Array | None = None
+    unreduced: System | None = None  # once reduced: the user's own system
 
     @property
     def geometry(self) -> Geometry:
@@ -249,6 +250,7 @@ def _reduced_with(system: System, slices: int) -> StandardForm:
         doubt=found.doubt,
         basis=basis,
         sensitivity=np.maximum(abs(matrix), abs(changes).max(axis=0)),
+        unreduced=system,
     )
 
 

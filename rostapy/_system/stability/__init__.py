@@ -28,7 +28,7 @@ from ..standard_form import StandardForm, regular_form
 from . import exact
 from .chain import chain_modes, closed_classes, markov_chain
 from .digits import rounding_caution
-from .nearby import data_rounding, modes_within_rounding, schur_rounding
+from .nearby import data_allows, data_rounding, modes_within_rounding, schur_rounding
 from .separation import has_eigenvalue_outside, separates
 from .verdict import Chain, Kind, Mode, Stability
 
@@ -75,6 +75,8 @@ def classify(form: StandardForm) -> Stability:
 
 def assume_no_growth(form: StandardForm, verdict: Stability) -> Stability:
     """The verdict for a nearby matrix that lets no state grow, if the last digits allow one."""
+    if verdict.is_blurred and form.errors is not None:  # the last digits are not the user's
+        return verdict
     if form.has_underflow or not form.is_plain or not is_nearly_dissipative(form):
         return verdict
     return Stability(Kind.BOUNDARY, verdict.eigenvalue, assumes=NO_GROWTH, ceiling=1.0)
@@ -143,7 +145,8 @@ def _close_verdict(form: StandardForm, allowance: Array) -> Stability:
     linked = stored.A != 0 if stored.E is None else (stored.A != 0) | (stored.E != 0)
     blocks = irreducible_blocks(linked)
     near = None if form.has_underflow else modes_within_rounding(form, allowance)
-    if near and any(_merges_distinct(form, linked, blocks, mode) for mode in near):
+    is_blurred = not all(data_allows(form, mode) for mode in near or [])
+    if is_blurred or any(_merges_distinct(form, linked, blocks, mode) for mode in near or []):
         near = None
     outermost = _outermost(form, form.eigenvalues)
     if near == []:
@@ -164,7 +167,7 @@ def _close_verdict(form: StandardForm, allowance: Array) -> Stability:
         verdict = Stability(Kind.STABLE if is_inside else Kind.UNSTABLE, outermost, sure=False)
     elif len(blocks) == len(linked) and not form.is_reduced:
         return verdict  # the eigenvalues of a triangular matrix are data, and no rounding errors
-    return assume_no_growth(form, verdict)
+    return assume_no_growth(form, replace(verdict, is_blurred=is_blurred))
 
 
 def _merges_distinct(form: StandardForm, linked: Array, blocks: list[Array], mode: Mode) -> bool:

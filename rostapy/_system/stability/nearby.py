@@ -18,6 +18,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._linalg.basics import norm, shifted
+from ..._linalg.extended import row_scales
 from ..._linalg.graph import connected_sets
 from ..._linalg.schur import solve_with_pivots
 from ..._linalg.types import EPS, ULPS, Array
@@ -95,6 +96,32 @@ def modes_within_rounding(form: StandardForm, allowance: Array) -> list[Mode] | 
             if not (depth > reach and separates(form.schur, geometry, line, delta)):
                 return None
         return _with_noise(form, moved) if moved else []
+
+
+def data_allows(form: StandardForm, mode: Mode) -> bool:
+    """False if the last digits of the user's A and E cannot give them this mode.
+
+    The error of a mode includes our own rounding, which beside a fast part can exceed all the slow
+    eigenvalues. The data are free of that. However its rows and columns are scaled, zE - A must be
+    within rounding of losing one rank for each eigenvector. That takes a decomposition, which is
+    spared where half the digits of the eigenvalue are known.
+    """
+    place = mode.eigenvalue * form.unit + form.shift
+    error = mode.error * form.unit
+    if error <= math.sqrt(EPS) * abs(place):
+        return True
+    system = form.unreduced or form.system
+    A, E = system.A, np.eye(len(system.A)) if system.E is None else system.E
+    for z in {place, place.real if abs(place.imag) <= error else place}:
+        sizes = abs(A) / 2 + abs(z) * abs(E) / 2
+        if not np.isfinite(sizes).all():
+            continue
+        rows = row_scales(sizes)
+        columns = row_scales((sizes / rows).T).T
+        values = np.linalg.svd((A / 2 - z * E / 2) / rows / columns, compute_uv=False)
+        if values[-len(mode.Y)] <= ULPS**2 * EPS * norm(sizes / rows / columns):
+            return True
+    return False
 
 
 def groups_of(form: StandardForm, chosen: Array, allowance: Array) -> list[Group]:

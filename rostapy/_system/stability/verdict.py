@@ -64,6 +64,9 @@ class Stability:
     ceiling: float = math.inf  # a bound on the growth at all times, and so on K
     chain: Chain | None = None
     caution: str = ""  # why a proved instability may not be what the user meant
+    is_blurred: bool = (
+        False  # our own rounding, not the data's, hides eigenvalues near the boundary
+    )
 
     @property
     def is_unbounded(self) -> bool:

@@ -226,3 +226,21 @@ def test_a_solve_with_E_that_underflows_on_its_way_is_refused():
 
 def test_the_diagonal_of_a_triangular_matrix_is_never_rounded_to_stability():
     assert quietly([[-1e20, 1], [0, 1e-17]])[0] == math.inf
+
+
+@pytest.mark.parametrize("function", [kreissConstant, transientGrowth])
+@pytest.mark.parametrize("form", ["plain", "mass", "descriptor"])
+def test_a_fast_mode_does_not_put_a_slow_unstable_one_on_the_boundary(function, form):
+    """The determinant shows an odd number of positive eigenvalues, whatever the last digits."""
+    A = np.array([[-3, 1, 0, -2], [-2, -7, -4, -4], [-3, 3, -2, 4], [0, 1, 4, -1]])
+    masses = np.array([1e-20, 1, 1, 1])
+    if form == "descriptor":
+        A = np.array([[-1, -2, -3, 0], [2, -5, -2, 2], [0, 0, -6, 1], [0, 1, 0, -5], [0, 4, 3, 0]])
+        A, masses = np.column_stack([A, [4, 0, -3, 4, -1]]), np.append(masses, 0)
+    assert np.linalg.det(-A) < -1
+    A, E = (A / masses[:, None], None) if form == "plain" else (A, np.diag(masses))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RostapyWarning)
+        value, _, info = function(A, E=E, nargout=3, maxit=20)
+    assert info.upper == math.inf and not info.assumes
+    assert form == "descriptor" or (info.certified and value == math.inf)
