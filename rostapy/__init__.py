@@ -34,6 +34,7 @@ if _typing.TYPE_CHECKING:
     from ._toolbox.spec_val_set import specValSet, specValSetOptions
     from ._toolbox.spec_val_set_bound import specValSetBound, specValSetBoundOptions
     from ._toolbox.stab_rad_bound import getStabRadBound, getStabRadBoundOptions
+    from ._toolbox.stability_radius import stabilityRadius, stabilityRadiusOptions
     from ._toolbox.system_norm import kreissSystemNorm, kreissSystemNormOptions
     from ._toolbox.transient_growth import transientGrowth, transientGrowthOptions
     from ._toolbox.uncontrollability import (
@@ -76,6 +77,8 @@ __all__ = [
     "specValSetBound",
     "specValSetBoundOptions",
     "specValSetOptions",
+    "stabilityRadius",
+    "stabilityRadiusOptions",
     "transientGrowth",
     "transientGrowthOptions",
 ]
@@ -98,6 +101,7 @@ _HOMES = {
     "pseudospectra": "_toolbox.pseudospectra",
     "specValSet": "_toolbox.spec_val_set",
     "specValSetBound": "_toolbox.spec_val_set_bound",
+    "stabilityRadius": "_toolbox.stability_radius",
     "transientGrowth": "_toolbox.transient_growth",
 }
 

@@ -27,6 +27,7 @@ LAYERS = [
     "_pseudospectra",
     "_growth",
     "_perturbations",
+    "_radius",
     "_value_sets",
     "_uncontrollability",
     "_kreiss",
@@ -87,6 +88,7 @@ def test_the_public_surface_is_what_was_promised():
         "pseudospectra",
         "specValSet",
         "specValSetBound",
+        "stabilityRadius",
         "transientGrowth",
     ]
     others = ["RostapyError", "RostapyWarning", "Struct", "gallery"]

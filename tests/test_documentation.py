@@ -28,6 +28,7 @@ CALLS = {
     "distanceToUncontrollability": (A, [0, 1]),
     "levelSetTest": (A, 0.5, 0.1),
     "specValSet": (A, 0.1),
+    "stabilityRadius": (A,),
     "transientGrowth": (A,),
 }
 

@@ -14,6 +14,7 @@ from .._options import (
     KREISS,
     PSEUDOSPECTRA_PLOT,
     SPEC_VAL_SET,
+    STABILITY_RADIUS,
     SYSTEM_NORM,
     TABLES,
     TRANSIENT,
@@ -27,6 +28,7 @@ from .._toolbox import (
     kreiss_constant,
     pseudospectra,
     spec_val_set,
+    stability_radius,
     transient_growth,
     uncontrollability,
 )
@@ -139,6 +141,15 @@ def value_set(inputs: Inputs) -> Result:
     return Result(rows, summary, {"epsilon": epsilons, **saved}, draw=draw)
 
 
+def radius(inputs: Inputs) -> Result:
+    settings = inputs.settings(STABILITY_RADIUS)
+    A, given = inputs.matrix(settings), {flag: inputs.named(flag) for flag in "BCDE"}
+    value, frequency, info = stability_radius.solve(A, given, settings, catches_interrupt=True)
+    result = _bounded({"radius": value, "frequency": frequency}, info)
+    rows = [*result.rows, ("H-infinity norm", number(info.hinf_norm))]
+    return replace(result, rows=rows, summary={**result.summary, "hinf_norm": info.hinf_norm})
+
+
 def grid(inputs: Inputs) -> Result:
     settings = inputs.settings(PSEUDOSPECTRA_PLOT)
     form = checked_system(inputs.matrix(settings), settings)
@@ -241,6 +252,7 @@ COMMANDS: dict[str, Callable[[Inputs], Result]] = {
     "systemnorm": impulse_norm,
     "uncontrollability": distance,
     "specvalset": value_set,
+    "stabilityradius": radius,
     "transient": transient,
     "pseudospectra": grid,
     "crosscheck": crosscheck,

@@ -121,6 +121,12 @@ def build_parser() -> argparse.ArgumentParser:
         help="the perturbation's size, or several, such as 0.01,0.1",
     )
     value_set.add_argument("--plot", metavar="OUT.png", help="draw the set into this file")
+    command(
+        "stabilityradius",
+        "the complex stability radius and the H-infinity norm",
+        ["B", "C", "D", "E"],
+        ["tol", "maxit", "max_time", "max_order"],
+    )
     transient = command(
         "transient",
         "the peak of the transient growth",

@@ -15,6 +15,7 @@ from .forms import fields_of
 from .kreiss import DERIVATIVES, KREISS, LEVEL_SET, SWEEP, SYSTEM_NORM
 from .pseudospectra import PSEUDOSPECTRA, PSEUDOSPECTRA_PLOT
 from .spec_val_set import SPEC_VAL_SET
+from .stability_radius import STABILITY_RADIUS
 from .table import Option, Table
 from .transient import TRANSIENT
 from .uncontrollability import UNCONTROLLABILITY
@@ -25,6 +26,7 @@ TABLES = (
     BOUND,
     UNCONTROLLABILITY,
     SPEC_VAL_SET,
+    STABILITY_RADIUS,
     TRANSIENT,
     SWEEP,
     DERIVATIVES,

@@ -146,7 +146,7 @@ def solve(
     epsilons, is_list = _checked_epsilons(given["epsilon"])
     results = {}
     with single_blas_thread:
-        system, D = _checked_system(A, given, settings)
+        system, D = checked_state_space(A, given, settings, SPEC_VAL_SET.function)
         _check_limit(epsilons, D)
         for epsilon, perturbed, extreme, search in _searches(system, D, epsilons, settings):
             results[epsilon] = float(extreme.eta), float(extreme.loc), _info(extreme, search)
@@ -200,7 +200,9 @@ def _checked_epsilons(value: Any) -> tuple[list[float], bool]:
     return [real(entry) for entry in entries], is_list
 
 
-def _checked_system(A: Any, given: dict[str, Any], settings: Struct) -> tuple[System, Array | None]:
+def checked_state_space(
+    A: Any, given: dict[str, Any], settings: Struct, function: str
+) -> tuple[System, Array | None]:
     """The system, and its feedthrough."""
     geometry, max_order = geometry_of(settings.discrete_time), settings.max_order
     A = dense_matrix(A, "A", max_order, square=True)
@@ -222,7 +224,7 @@ def _checked_system(A: Any, given: dict[str, Any], settings: Struct) -> tuple[Sy
         D = _fitted_feedthrough(D, B, C, is_vector(given["D"]))
     p, m = (n, n) if D is None else D.shape
     if D is not None and _is_single_zero(D) and n > 1:
-        _warn_of_sizes(B, C, n)
+        _warn_of_sizes(B, C, n, function)
     B, C = np.eye(n, m) if B is None else B, np.eye(p, n) if C is None else C
     return System(A, geometry, E, B=B, C=C), D
 
@@ -243,11 +245,11 @@ def _fitted_feedthrough(D: Array, B: Array | None, C: Array | None, is_1d: bool)
     return D
 
 
-def _warn_of_sizes(B: Array | None, C: Array | None, n: int) -> None:
+def _warn_of_sizes(B: Array | None, C: Array | None, n: int, function: str) -> None:
     taken = [f"B as eye({n}, 1)"] * (B is None) + [f"C as eye(1, {n})"] * (C is None)
     if taken:
         warn(
-            f"specValSet: D = 0 is 1x1, so this call takes the empty {' and '.join(taken)}, as "
+            f"{function}: D = 0 is 1x1, so this call takes the empty {' and '.join(taken)}, as "
             f"ROSTAPACK does: for the {n}x{n} identity, pass [] for D"
         )
 

@@ -1,0 +1,1 @@
+"""The complex stability radius, which is the reciprocal of the H-infinity norm."""
