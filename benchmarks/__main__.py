@@ -15,6 +15,7 @@ RECORDED = (
     "paper",
     "agreement",
     "spec_val_set",
+    "stability_radius",
     "pseudospectra",
     "sweep",
     "large_sparse",

@@ -32,7 +32,7 @@ MOST_TEST_ROUNDING = 1e-3
 # Up to this order such a test is done in more bits, which takes seconds.
 LARGEST_PRECISE_TEST = 30
 # Beyond it, the level's margin over the peak grows by this factor until the test can be trusted.
-MARGIN_GROWTH = 100.0
+MARGIN_GROWTH = 10.0
 
 
 class PeakSearch:
@@ -93,7 +93,8 @@ class PeakSearch:
             if len(self.plant.A) <= LARGEST_PRECISE_TEST and worst < math.inf:
                 bits = 128 + 2 * math.ceil(math.log2(worst / EPS))
                 return level, self._with_middles(precise_crossings(self.plant, level, bits))
-            margin *= MARGIN_GROWTH * max(1.0, margin) ** 0.25
+            # The rounding falls about as the square of a high level.
+            margin *= max(MARGIN_GROWTH, math.sqrt(worst / MOST_TEST_ROUNDING) if margin > 1 else 0)
         return math.inf, np.empty(0)
 
     def _near_level(self, places: Array, level: float, rounding: float) -> list[float]:
@@ -177,5 +178,5 @@ class PeakSearch:
         self._highest = max(self._highest, peak.high)
 
     def _keep(self, gain: Gain) -> None:
-        if self.best is None or gain.low > self.best.low:
+        if self.best is None or (gain.low, -gain.error) > (self.best.low, -self.best.error):
             self.best = gain
