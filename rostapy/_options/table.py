@@ -33,8 +33,7 @@ class Table:
     def lists_options(self, function: Function) -> Function:
         """Decorator: put the options into the docstring, for `help` and for the manual."""
         entries = {
-            f"``{each.name} = {[] if each.default is None else each.default!r}``": each.doc
-            for each in self.options
+            f"``{each.name} = {_literal(each.default)!r}``": each.doc for each in self.options
         }
         return _with_notes(function, "The options, with their defaults:", entries)
 
@@ -47,6 +46,13 @@ class Table:
         if fields.keys() != self.info.keys():
             raise KeyError(f"info of {self.function}: {fields.keys() ^ self.info.keys()}")
         return Struct({name: fields[name] for name in self.info})
+
+
+def _literal(default: Any) -> Any:
+    """A default in a form that prints in full on one line."""
+    if isinstance(default, Struct):
+        return {name: _literal(each) for name, each in default.items()}
+    return [] if default is None else default
 
 
 def lists_fields(title: str, fields: Mapping[str, str]) -> Callable[[Function], Function]:

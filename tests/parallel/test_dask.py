@@ -5,6 +5,7 @@ import psutil
 import pytest
 
 from rostapy import RostapyError, RostapyWarning, gallery, kreissConstant, kreissConstantSweep
+from tests.in_full import in_full
 
 distributed = pytest.importorskip("distributed")
 
@@ -48,7 +49,7 @@ def test_dask_gives_the_serial_bits_errors_and_warnings(client):
     for options in ({"workers": 1}, {"executor": client.get_executor()}):
         with pytest.warns(RostapyWarning, match="(?s)1 of 9 matrices failed.*discrete_time=True"):
             K, z, info = kreissConstantSweep(matrices, options, nargout=3)
-        results.append((K.tobytes(), z.tobytes(), repr(info)))
+        results.append((K.tobytes(), z.tobytes(), in_full(info)))
     assert results[0] == results[1]
     assert tasks_done(client) > before
 
@@ -60,7 +61,7 @@ def test_dask_spreads_the_work_on_one_matrix(client, discrete, method):
     before = tasks_done(client)
     spread = kreissConstant(A, opts, executor=client.get_executor(), nargout=3)
     assert tasks_done(client) > before
-    assert repr(spread) == repr(kreissConstant(A, opts, workers=1, nargout=3))
+    assert in_full(spread) == in_full(kreissConstant(A, opts, workers=1, nargout=3))
 
 
 def test_client_in_place_of_its_executor_is_refused(client):

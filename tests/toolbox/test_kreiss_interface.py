@@ -14,6 +14,7 @@ import scipy.sparse
 
 from rostapy import RostapyError, RostapyWarning, Struct, gallery, kreissConstant
 from tests.cases import METHODS, kreiss_case
+from tests.in_full import in_full
 
 JORDAN = np.array([[-1, 10], [0, -1]])
 
@@ -114,7 +115,7 @@ def test_nargout_shapes_the_outputs():
 @pytest.mark.parametrize("A", [JORDAN, -1, 2])
 def test_info_survives_pickle_and_savemat(A):
     info = kreissConstant(A, nargout=3)[2]
-    assert repr(pickle.loads(pickle.dumps(info))) == repr(info)
+    assert in_full(pickle.loads(pickle.dumps(info))) == in_full(info)
     file = io.BytesIO()
     scipy.io.savemat(file, {"info": info})
     loaded = scipy.io.loadmat(file, simplify_cells=True)["info"]
@@ -175,7 +176,7 @@ def test_the_result_does_not_depend_on_the_workers(discrete, method):
     A, opts = gallery.randomNonnormal(70, discrete), {"discrete_time": discrete, "method": method}
     with ThreadPoolExecutor(3) as pool:
         choices = [{"workers": 1}, {"workers": 2}, {"workers": 5}, {"executor": pool}]
-        results = {repr(kreissConstant(A, opts, nargout=3, **c)) for c in choices}
+        results = {in_full(kreissConstant(A, opts, nargout=3, **c)) for c in choices}
     assert len(results) == 1
 
 

@@ -29,6 +29,7 @@ from rostapy import (
 )
 from rostapy._parallel import processes
 from rostapy._toolbox import kreiss_sweep
+from tests.in_full import in_full
 
 COUPLINGS = np.linspace(3, 12, 7)
 EXPECTED = COUPLINGS / 4 + 1 / COUPLINGS
@@ -111,7 +112,9 @@ def test_each_result_is_that_of_kreiss_constant_with_the_same_options():
         matrices, *kreissConstantSweep(matrices, opts, nargout=3), strict=True
     ):
         alone = kreissConstant(A, opts, nargout=3)
-        assert repr((float(K), complex(z), {name: info[name] for name in alone[2]})) == repr(alone)
+        assert in_full((float(K), complex(z), {name: info[name] for name in alone[2]})) == in_full(
+            alone
+        )
     assert kreissConstantSweepOptions() == kreissConstantOptions()
 
 
@@ -236,7 +239,7 @@ def test_local_workers_give_the_serial_bits_and_leave_nothing_behind(started, de
     rounds = len(kept) // len(matrices)
     assert K.tobytes() == serial[0].tobytes() * rounds
     assert z.tobytes() == serial[1].tobytes() * rounds
-    assert repr(info) == repr(serial[2] * rounds)
+    assert in_full(info) == in_full(serial[2] * rounds)
     assert len(started) == 2
     assert set(threading.enumerate()) <= before[0]
     assert (dict(os.environ), psutil.Process().children()) == before[1:]
@@ -307,7 +310,7 @@ def test_process_pool_serves_a_sweep_and_the_lines_of_one_matrix(monkeypatch):
         spread = kreissConstant(A, executor=pool, nargout=3)
         assert jobs
         swept = kreissConstantSweep([A, A], executor=pool)
-    assert repr(spread) == repr(kreissConstant(A, workers=1, nargout=3))
+    assert in_full(spread) == in_full(kreissConstant(A, workers=1, nargout=3))
     assert swept.tolist() == [spread[0]] * 2
 
 

@@ -241,6 +241,7 @@ def test_options_and_info_have_their_fields():
         "maxit": 100000,
         "max_time": math.inf,
         "max_order": 5000,
+        "plotting": False,
     }
     assert set(pickle.loads(pickle.dumps(transientGrowth(-1, nargout=3)[2]))) == {
         *("lower", "upper", "certified", "halt_status", "message", "assumes", "iters"),
