@@ -98,6 +98,8 @@ KREISS = Table(
         "number of cells and the bound proved so far. A number that does not apply is NaN.",
         "svd_count": "Points at which the resolvent's norm was computed. On the sparse path, each "
         "is one factorization.",
+        "svd_count": "Points at which the resolvent's norm was computed. On the sparse path, each "
+        "is one factorization.",
         "risk": "A bound on the probability that ``upper`` is wrong because a norm was bounded "
         "with random vectors; 0 if none were used.",
         "verified": "Whether ``[lower, upper]`` is proved to enclose K, with all rounding counted.",
@@ -193,6 +195,9 @@ _DOCS = {
     "print_level": "0 prints nothing, 1 a line for each matrix as it is finished.",
     "progress": "Show a progress bar on standard error.",
     "plotting": "A sweep cannot draw, and warns if this is true.",
+    "max_order": common.MAX_ORDER.doc,
+    "max_sparse_order": "Has no effect in a sweep, which takes the dense path.",
+    "order": "Has no effect in a sweep, which takes no solver.",
 }
 
 SWEEP = replace(
