@@ -47,7 +47,7 @@ def test_a_companion_form_is_infinite_exactly_when_its_polynomial_is_unstable(
     design = (scipy.signal.cheby1, 1) if is_chebyshev else (scipy.signal.butter,)
     a = design[0](order, *design[1:], 10**log_cutoff, analog=not discrete)[1]
     A = scipy.linalg.companion(a)
-    K, z, info = quietly(A, discrete_time=discrete, tol=1e-3, maxit=30)
+    K, z, info = quietly(A, discrete_time=discrete, tol=1e-3, maxit=30, precision="double")
     assert (math.inf > K) == has_roots_inside([1, *-A[0]], discrete) and info.assumes == ""
     if math.inf == K:
         assert info.certified
