@@ -9,6 +9,8 @@ function opts = transientGrowthOptions(varargin)
 %   are as in kreissConstantOptions. horizon Inf and times [] are options of the
 %   Python package; any other value of them is an error here.
 %
+%   plotting false is accepted and has no effect.
+%
 %   See also transientGrowth, kreissConstantOptions.
 
 opts = parseOptions('transientGrowth', varargin{:});

@@ -40,7 +40,7 @@ tables.distanceToUncontrollability = [
     search];
 tables.transientGrowth = [discrete_time; coordinates; tol; boundary_tol
     {'maxit', 100000, 'count'; 'horizon', Inf, 'anything'; 'times', [], 'anything'}
-    max_time; max_order];
+    max_time; max_order; plotting];
 tables.stabilityRadius = [discrete_time; tol; {'maxit', 100, 'count'}; max_time; max_order];
 tables.specValSet = [discrete_time; warm_start; plotting; max_order; {
     'ignore_unperturbable', true, 'logical'

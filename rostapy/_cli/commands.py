@@ -205,9 +205,13 @@ def _ports(inputs: Inputs, settings: Struct) -> list[Any]:
 def _system(inputs: Inputs, settings: Struct) -> list[Any]:
     if inputs.args.epsilon is None:
         raise InputError("noInput", "specValSet needs --epsilon")
+    return [*_state_space(inputs, settings), inputs.args.epsilon]
+
+
+def _state_space(inputs: Inputs, settings: Struct) -> list[Any]:
     others = [inputs.named(flag) for flag in "BCDE"]
     is_plain = all(getattr(inputs.args, flag) is None for flag in "BCDE")
-    return [inputs.matrix(settings), *([] if is_plain else others), inputs.args.epsilon]
+    return [inputs.matrix(settings), *([] if is_plain else others)]
 
 
 def _bounded(outputs: dict[str, Any], info: Struct) -> Result:
@@ -246,6 +250,7 @@ READERS: dict[str, tuple[Callable[[Inputs, Struct], list[Any]], tuple[str, ...]]
     "distanceToUncontrollability": (_pair, ("B",)),
     "kreissSystemNorm": (_ports, ("B", "C")),
     "specValSet": (_system, ("B", "C", "D", "E", "epsilon")),
+    "stabilityRadius": (_state_space, ("B", "C", "D", "E")),
 }
 COMMANDS: dict[str, Callable[[Inputs], Result]] = {
     "kreiss": kreiss,

@@ -64,6 +64,7 @@ FUNCTIONS = (
     "kreissSystemNorm",
     "distanceToUncontrollability",
     "specValSet",
+    "stabilityRadius",
     "transientGrowth",
 )
 

@@ -66,7 +66,8 @@ def crossValidate(
     ----------
     name : str
         ``'kreissConstant'``, ``'kreissSystemNorm'``, ``'levelSetTest'``,
-        ``'distanceToUncontrollability'``, ``'specValSet'`` or ``'transientGrowth'``.
+        ``'distanceToUncontrollability'``, ``'specValSet'``, ``'stabilityRadius'`` or
+        ``'transientGrowth'``.
     *args
         The arguments of that function, with or without its opts. A model reaches the ``.m`` code
         as its matrices, with its time domain in opts.

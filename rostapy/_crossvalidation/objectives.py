@@ -193,6 +193,38 @@ class ValueSet(Transfer):
         return cmath.rect(eta, loc) if self.discrete_time else complex(eta, loc)
 
 
+class Radius(Transfer):
+    """One over the norm of the transfer function at a frequency; 0 at an unstable eigenvalue."""
+
+    def miss(self, value: float, point: complex) -> float:
+        frequency = point.real
+        if point.imag or (math.isinf(frequency) and (self.discrete_time or value == 0)):
+            return math.inf
+        if value == 0:
+            return 0.0 if self._is_unstable_at(frequency) else math.inf
+        gain = _norm(self.D) if math.isinf(frequency) else self._on_boundary(frequency)[0]
+        return abs(value - 1 / gain) if gain else math.inf
+
+    def rounding(self, value: float, point: complex) -> float:
+        if not 0 < value < math.inf or cmath.isinf(point):
+            return 0.0
+        gain, _, spread = self._on_boundary(point.real)
+        return value * ROUNDING * spread / gain if gain else 0.0
+
+    def _on_boundary(self, frequency: float) -> tuple[float, float, float]:
+        return self._response(geometry_of(self.discrete_time).point(0.0, frequency))
+
+    def _is_unstable_at(self, frequency: float) -> bool:
+        """Whether an eigenvalue of this frequency lies on or beyond the boundary, to rounding."""
+        geometry, A = geometry_of(self.discrete_time), np.linalg.solve(self.E, self.A)
+        d = balancing(A)
+        A = A * d / d[:, None]
+        near = EIGENVALUE_RESIDUAL * len(A) * (_norm(A) + self.discrete_time)
+        distances = {0.0, *np.maximum(geometry.coordinates(self.poles)[0], 0.0)}
+        places = (geometry.point(t, frequency) for t in distances)
+        return any(scipy.linalg.svdvals(shifted(A, z))[-1] <= near for z in places)
+
+
 class Growth(Objective):
     """The norm of expm(tA) or A^t. Python's curve stands in for the limit of large t."""
 

@@ -22,6 +22,7 @@ from .._toolbox.kreiss_constant import kreissConstant
 from .._toolbox.level_set_test import levelSetTest
 from .._toolbox.models import Model, model_of, options_after
 from .._toolbox.spec_val_set import specValSet
+from .._toolbox.stability_radius import stabilityRadius
 from .._toolbox.system_norm import kreissSystemNorm
 from .._toolbox.transient_growth import transientGrowth
 from .._toolbox.uncontrollability import distanceToUncontrollability, pair_of
@@ -32,6 +33,8 @@ PYTHON_ONLY = frozenset({"executor", "workers", "progress", "plotting", "eig_sol
 ARITHMETIC = frozenset({"precision", "verify"})
 SCALARS = ("gamma", "eta", "epsilon")  # epsilon may also be a list
 SYSTEM = ("B", "C", "D", "E")
+# These take B, C, D and E as arguments, or A without them.
+STATE_SPACE = ("specValSet", "stabilityRadius")
 FIELD_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,62}")
 
 
@@ -59,6 +62,12 @@ SOLVERS = {
         ),
         Solver(
             specValSet, _options.SPEC_VAL_SET, ("A", *SYSTEM, "epsilon"), ("eta", "loc", "info")
+        ),
+        Solver(
+            stabilityRadius,
+            _options.STABILITY_RADIUS,
+            ("A", *SYSTEM),
+            ("radius", "frequency", "info"),
         ),
         Solver(transientGrowth, _options.TRANSIENT, ("A",), ("peak", "t", "info")),
     )
@@ -136,9 +145,12 @@ def bind(name: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> Call:
             "unknownFunction", f"name must be one of {', '.join(map(repr, SOLVERS))}, not {shown}"
         )
     names = _argument_names(name, len(args), keywords)
-    given = dict(zip((*names, "opts"), args, strict=False))
+    if name == "stabilityRadius" and 1 < len(args) <= len(names) and isinstance(args[-1], Mapping):
+        given = dict(zip(names, args[:-1], strict=False), opts=args[-1])
+    else:
+        given = dict(zip((*names, "opts"), args, strict=False))
     by_keyword = {each: keywords[each] for each in (*names, "opts") if each in keywords}
-    optional = dict.fromkeys(SYSTEM) if name == "specValSet" else {}
+    optional = dict.fromkeys(SYSTEM) if name in STATE_SPACE else {}
     found = optional | given | by_keyword
     model = model_of(found.get("A"))
     if model and name in ("distanceToUncontrollability", "kreissSystemNorm"):
@@ -182,7 +194,7 @@ def _refuse_unsupported(name: str, settings: Struct) -> None:
 def _model_arguments(name: str, model: Model, found: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of the same call made with matrices, which is all that .m code takes."""
     brought = {"A": model.A}
-    if name == "specValSet":
+    if name in STATE_SPACE:
         brought |= model.arguments(found)
     elif name == "distanceToUncontrollability":
         brought["B"] = pair_of(model)[1]
@@ -195,6 +207,8 @@ def _argument_names(name: str, count: int, keywords: Mapping[str, Any]) -> tuple
     most = 1 if "epsilon" in keywords else 3
     if name == "specValSet" and count <= most and keywords.keys().isdisjoint(SYSTEM):
         return ("A", "epsilon")
+    if name == "stabilityRadius" and count <= 2 and keywords.keys().isdisjoint(SYSTEM):
+        return ("A",)
     return SOLVERS[name].arguments
 
 

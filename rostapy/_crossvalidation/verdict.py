@@ -11,7 +11,7 @@ import numpy as np
 
 from .._struct import Struct
 from .._toolbox.system import checked_system
-from .objectives import Growth, Kreiss, Objective, Uncontrollability, ValueSet
+from .objectives import Growth, Kreiss, Objective, Radius, Uncontrollability, ValueSet
 from .solvers import Call
 
 # Both sides refine their optimum to rounding level, so only an ill-conditioned problem misses this.
@@ -97,6 +97,8 @@ def _objective(call: Call, python: Struct) -> Objective:
         return Uncontrollability(given["A"], given["B"])
     if call.name == "specValSet":
         return ValueSet(given, settings.discrete_time)
+    if call.name == "stabilityRadius":
+        return Radius(given, settings.discrete_time)
     if call.name == "kreissSystemNorm":
         E = call.mass if call.mass.size else np.eye(len(given["A"]))
         A, B = (np.linalg.solve(E, given[each]) for each in "AB")
@@ -120,7 +122,8 @@ def _point_fault(
     call: Call, objective: Objective, python: Struct, octave: Struct, slack: float
 ) -> str:
     name, place = call.solver.outputs[:2]
-    if not _has(octave, place):
+    # A transfer function of zero has an infinite radius and no peak.
+    if not _has(octave, place) or (name == "radius" and python.radius == math.inf):
         return ""
     ours, theirs = complex(python[place]), _number(octave[place])
     if _relative(ours, theirs) <= TOLERANCE:

@@ -26,6 +26,9 @@ def file(tmp_path):
         "--function distanceToUncontrollability --B B",
         "--function specValSet --epsilon 0.1",
         "--function specValSet --epsilon 0.1 --B B --E W",
+        "--function stabilityRadius",
+        "--function stabilityRadius --discrete --B B --E W",
+        "--function kreissSystemNorm --B B --C W",
         "--function transientGrowth --E W",
     ],
 )

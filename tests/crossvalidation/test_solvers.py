@@ -295,6 +295,7 @@ def test_option_defaults_agree(run_m, name):
         ("levelSetTest", (0.4, 0.01)),
         ("distanceToUncontrollability", ([0, 1],)),
         ("specValSet", (0.1,)),
+        ("stabilityRadius", ()),
         ("transientGrowth", ()),
     ],
 )
