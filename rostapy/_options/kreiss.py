@@ -98,8 +98,6 @@ KREISS = Table(
         "number of cells and the bound proved so far. A number that does not apply is NaN.",
         "svd_count": "Points at which the resolvent's norm was computed. On the sparse path, each "
         "is one factorization.",
-        "svd_count": "Points at which the resolvent's norm was computed. On the sparse path, each "
-        "is one factorization.",
         "risk": "A bound on the probability that ``upper`` is wrong because a norm was bounded "
         "with random vectors; 0 if none were used.",
         "verified": "Whether ``[lower, upper]`` is proved to enclose K, with all rounding counted.",
