@@ -13,12 +13,10 @@ from dataclasses import replace
 from .._errors import RostapyError, RostapyWarning
 from .commands import COMMANDS
 from .inputs import Inputs
-from .output import check_targets, deliver, note
+from .output import BAD_INPUT, INTERRUPTED, check_targets, deliver, note
 from .parser import build_parser
+from .sweep import run
 from .wording import in_flags
-
-# Exit statuses: argparse's for bad usage, and the shell's for Ctrl-C.
-BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             )
             check_targets(args)
             with contextlib.redirect_stdout(sys.stderr):
-                result = COMMANDS[args.command](Inputs(args))
+                result = run(COMMANDS[args.command], Inputs(args))
             rows = [(k, in_flags(text, args) if k == "status" else text) for k, text in result.rows]
             deliver(replace(result, rows=rows), args)
     except RostapyError as error:

@@ -10,6 +10,7 @@ import math
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,10 @@ import numpy as np
 from .._errors import FileError, InputError
 from .._files import check_writable, save_results
 from .._plotting import require_matplotlib
+
+# Exit statuses: argparse's for bad usage, and the shell's for Ctrl-C.
+BAD_INPUT, INTERRUPTED = 2, 130
+MATRIX_FLAGS = ("B", "C", "D", "E", "weight")
 
 
 @dataclass(frozen=True)
@@ -56,12 +61,18 @@ def enclosure(lower: float, upper: float) -> str:
 def check_targets(args: argparse.Namespace) -> None:
     """Fail before a long run, and not after it, if its results could not be stored."""
     plot = getattr(args, "plot", None)
-    sources = [getattr(args, name, None) for name in ("file", "B", "C", "D", "E", "weight")]
-    for target in filter(None, (args.save, plot)):
+    sources = [getattr(args, name, None) for name in ("file", *MATRIX_FLAGS)]
+    existing = [
+        each for each in map(os.path.expanduser, filter(None, sources)) if os.path.exists(each)
+    ]
+    targets = _targets(args)
+    for target in targets:
         check_writable(target)
-        existing = [each for each in sources if each and os.path.exists(each)]
         if os.path.exists(target) and any(os.path.samefile(target, each) for each in existing):
-            raise InputError("wouldOverwrite", f"{target} is an input: choose another file name")
+            raise _would_overwrite(target)
+    # On Windows and macOS, names that differ only in case are one file.
+    if len({os.path.realpath(target).casefold() for target in targets}) < len(targets):
+        raise InputError("wouldOverwrite", f"--save and --plot both name {plot}: choose two names")
     if plot:
         require_matplotlib()
         from matplotlib.backend_bases import FigureCanvasBase
@@ -69,6 +80,23 @@ def check_targets(args: argparse.Namespace) -> None:
         kinds = FigureCanvasBase.get_supported_filetypes()
         if os.path.splitext(plot)[1][1:].lower() not in kinds:
             raise InputError("badPicture", f"--plot needs a name ending in {', '.join(kinds)}")
+
+
+def check_not_piped(content: bytes, args: argparse.Namespace) -> None:
+    """A pipe does not tell which file it came from, so a target with its content is kept."""
+    for target in _targets(args):
+        if os.path.isfile(target) and os.path.getsize(target) == len(content):
+            with suppress(OSError), open(target, "rb") as stream:
+                if stream.read() == content:
+                    raise _would_overwrite(target)
+
+
+def _targets(args: argparse.Namespace) -> list[str]:
+    return [os.path.expanduser(each) for each in (args.save, getattr(args, "plot", None)) if each]
+
+
+def _would_overwrite(target: str) -> InputError:
+    return InputError("wouldOverwrite", f"{target} is an input: choose another file name")
 
 
 def deliver(result: Result, args: argparse.Namespace) -> None:

@@ -160,7 +160,9 @@ def _add_input(parser: argparse.ArgumentParser, variables: list[str], *, has_dom
     group = parser.add_argument_group("input")
     group.add_argument("file", nargs="?", metavar="FILE", help="a matrix file; - is standard input")
     group.add_argument("--example", metavar="NAME", help="in place of FILE: " + ", ".join(EXAMPLES))
-    group.add_argument("--var", metavar="NAME", help="the variable, or sheet, that holds A")
+    group.add_argument(
+        "--var", metavar="NAME", help="the variable, sheet or part that holds A, such as sys.A"
+    )
     if has_domain:
         group.add_argument("--discrete", action="store_true", help="A is in discrete time")
     for name in variables:
@@ -169,4 +171,9 @@ def _add_input(parser: argparse.ArgumentParser, variables: list[str], *, has_dom
     group.add_argument("--decimal", metavar="MARK", help="the decimal mark of a text file")
     group.add_argument("--header-rows", type=int, metavar="N", help="rows above the numbers")
     group.add_argument("--label-columns", type=int, metavar="N", help="columns left of them")
+    group.add_argument(
+        "--triplets",
+        action=argparse.BooleanOptionalAction,
+        help="whether each line of FILE is a row, a column and a value",
+    )
     group.add_argument("--max-sparse-order", type=float, metavar="N", help="lifts the size limit")

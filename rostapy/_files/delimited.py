@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import csv
 import re
-
-import numpy as np
+from itertools import islice
+from typing import IO
 
 from .._errors import InputError
 from . import table
 from .layout import JOINT, Row
 from .numerals import REAL, UNIT, UNSIGNED, check_ending, is_number, plain
-from .variable import Settings, cure, damaged, shown
+from .variable import Settings, Variable, cure, damaged, shown
 
 BLANKS = " "
 SEPARATORS = ("\t", ";", "|", ",", BLANKS)
@@ -32,12 +32,33 @@ PAIR = re.compile(rf"\(\s*([+-]?{UNSIGNED})\s*,\s*\+?(-?{UNSIGNED})\s*\)", re.IG
 PADDED_PAIR = re.compile(rf"(?:^|{JOINT})([+-]?\d+{JOINT}0\d+)(?![\d.])")
 LONG_PAIR = re.compile(rf"([+-]?\d{{1,3}}{JOINT}\d{{3,}})")
 FINAL_NUMBER = re.compile(rf"(?<!\w){UNSIGNED}{UNIT}?\W*$", re.IGNORECASE)
+NUMERIC_END = re.compile(r"(?<![^\W\d])\d[\d.ij\",;\s]*$")
 # R's write.table quotes the number of a row, and none of its entries.
 QUOTED_ROW_NAME = re.compile(r'^"(\d+)"(?=\s+[^"\s][^"]*$)')
 QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\([^()]*\)(?!\S)|\S+)')
 
 
-def matrix(text: str, settings: Settings) -> np.ndarray:
+def check_size(stream: IO[str], settings: Settings) -> None:
+    """Refuse an oversized table from its first row of numbers and a count of its line ends."""
+    lines = (plain(line).strip() for line in islice(stream, SAMPLE_LINES))
+    first = next((line for line in lines if NUMERIC_END.search(line[-40:])), "")
+    limit = min(settings.max_order, settings.max_table_order)
+    if len(first) < 2 * limit or re.search(r"[\[{(=]", first) or COMMENT_LINE.match(first):
+        return
+    cells = _split(first, _separator([first], settings.decimal), "the first row")
+    width = sum(map(is_number, map(str.strip, cells)))
+    # One number may be the row's index. A few long rows make no large matrix.
+    if width - 1 - int(settings.label_columns or 0) > limit:
+        filled = (line for line in stream if not line.isspace())
+        if next(islice(filled, int(limit), None), None):
+            raise InputError(
+                "tooLarge",
+                f"its first row has {width} numbers, beyond the limit of order {limit:g}; "
+                f"to load it, {cure('max_order', width)}",
+            )
+
+
+def variable(text: str, settings: Settings) -> Variable:
     """The matrix in a text."""
     lines = _lines(_without_pairs(plain(text)))
     declared = DECLARED_SEPARATOR.fullmatch(lines[0][1]) if lines else None
@@ -48,12 +69,12 @@ def matrix(text: str, settings: Settings) -> np.ndarray:
     rows = [Row.of(place, _split(line, separator, place)) for place, line in lines]
     if separator == "," and settings.decimal is None:
         _check_commas_separate(rows)
-    values = table.matrix(rows, settings)
-    if separator == BLANKS and values.shape[0] != values.shape[1]:
+    found = table.variable(rows, settings)
+    if separator == BLANKS and found.shape[0] != found.shape[1]:
         _check_blanks_separate(rows)
     if not text[-1].isspace():
         check_ending([cell for row in rows[-2:] for cell in row.cells], rows[-1].place)
-    return values
+    return found
 
 
 def _lines(text: str) -> list[tuple[str, str]]:

@@ -23,7 +23,7 @@ WHOLE_CELL = re.compile(rf"(?:^|{JOINT})[+-]?[0-9]+(?:$|{JOINT})")
 FRACTION = re.compile(r"[.,eE]")
 TEXT = re.compile(r"[^\W\d]{3}|^[-=_*]{3,}$|^[#%(*<\"']+$")
 ARITHMETIC = re.compile(r"[\d\s.,;/*^()%$eE+-]*")
-SCALE_FACTOR = re.compile(rf"\d[\s{JOINT}]*\*$")
+SCALE_FACTOR = re.compile(rf"\d[\s{JOINT}]*[*\xd7]$")
 TOTAL = re.compile(r"(?:grand |row |column )?(?:total|sum)s?:?", re.IGNORECASE)
 WORD = re.compile(r"[^\W\d]|\[,?\d+,?\]$")
 # Two numbers count up by chance, as in the row 0 1 of every oscillator. Three rarely do.
@@ -59,6 +59,10 @@ class Row:
     @property
     def width(self) -> int:
         return self.text.count(JOINT) + 1
+
+    @property
+    def margin(self) -> int:
+        return len(self.text) - len(self.text.lstrip(JOINT))
 
     def without(self, columns: int) -> Row:
         rest = "".join(self.text.split(JOINT, columns)[columns:])
@@ -100,12 +104,12 @@ def layout(rows: list[Row], settings: Settings) -> Layout:
 
 def usual_width(rows: list[Row]) -> int:
     """The width that holds the most cells, among the rows of numbers if there are any."""
-    numeric = [row for row in rows if _is_mostly_numbers(row)]
+    numeric = [row for row in rows if is_mostly_numbers(row)]
     counts = Counter(row.width for row in numeric or rows)
     return max(counts, key=lambda width: width * counts[width])
 
 
-def _is_mostly_numbers(row: Row) -> bool:
+def is_mostly_numbers(row: Row) -> bool:
     cells = [cell for cell in row.text.lstrip(JOINT).split(JOINT, SAMPLE)[:SAMPLE] if cell]
     return 2 * sum(map(is_number, cells)) >= len(cells)
 
@@ -115,11 +119,11 @@ def _is_word(cell: str) -> bool:
 
 
 def _is_name(cell: str) -> bool:
-    """Weaker than a word: 2s and |0> are names, while 1/2 and 5% are entries we cannot read."""
+    """Weaker than a word: 2s and |0> are names, while 2^3 and 5% are entries we cannot read."""
     return cell == "-" or not (ARITHMETIC.fullmatch(cell) or is_number(cell))
 
 
-def _is_prose(row: Row, width: int) -> bool:
+def is_prose(row: Row, width: int) -> bool:
     """Whether a row is a title or a note: mostly words, and not as wide as the numbers."""
     if row.width == width or SCALE_FACTOR.search(row.text):
         return False
@@ -133,11 +137,11 @@ def _below_header(rows: list[Row], header_rows: int | None) -> tuple[Row | None,
     """The last row of the heading, and the table below it, without notes and empty margin."""
     top, end = int(header_rows or 0), len(rows)
     width = usual_width(rows[top:])
-    while header_rows is None and _is_prose(rows[top], width):
+    while header_rows is None and is_prose(rows[top], width):
         top += 1
-    while _is_prose(rows[end - 1], width) and _is_note(rows[end - 1], rows[end - 2]):
+    while is_prose(rows[end - 1], width) and _is_note(rows[end - 1], rows[end - 2]):
         end -= 1
-    margin = min(len(row.text) - len(row.text.lstrip(JOINT)) for row in rows[top:end])
+    margin = min(row.margin for row in rows[top:end])
     header = rows[top - 1].without(margin) if top else None
     table = [row.without(margin) for row in rows[top:end]] if margin else rows[top:end]
     while header_rows is None and len(table) > 1 and _is_header(table[0], table[1:]):

@@ -14,7 +14,19 @@ from functools import partial
 from typing import IO, Any
 
 from .._errors import InputError, InputTypeError, public
-from . import delimited, hdf5, literal, market, matfile, npy, octave, xlsx
+from . import (
+    console,
+    delimited,
+    harwell_boeing,
+    hdf5,
+    market,
+    matfile,
+    npy,
+    octave,
+    petsc,
+    script,
+    xlsx,
+)
 from .source import Source, reading
 from .variable import (
     MAX_ORDER,
@@ -24,14 +36,12 @@ from .variable import (
     Settings,
     Variable,
     damaged,
-    loaded,
 )
 
 HEAD_BYTES = 4096
 COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
 UNSUPPORTED = {
     b"Octave-1-": "Octave's binary format is not read; save it with -v7",
-    b"\x89HDF": "HDF5 is read only as MATLAB's -v7.3 writes it; save it with -v7, or as .npy",
     b"\xd0\xcf\x11\xe0": "an .xls or encrypted workbook is not read; save it as plain .xlsx",
     b"\x80\x04\x95": "a pickle is not read, since it can run code; use numpy.save",
 }
@@ -53,6 +63,7 @@ def loadMatrix(
     decimal: str | None = None,
     header_rows: int | None = None,
     label_columns: int | None = None,
+    triplets: bool | None = None,
     max_order: float = MAX_ORDER,
     max_sparse_order: float = MAX_SPARSE_ORDER,
 ) -> Any:
@@ -62,24 +73,30 @@ def loadMatrix(
 
         A = loadMatrix(path)
         B = loadMatrix(path, "B")
+        A = loadMatrix(path, "sys.A")
 
     The format is told from the content: MAT-files v4 to v7.3, Octave's text format, ``.npy``,
-    ``.npz``, Matrix Market, ``.xlsx``, delimited text, or a literal such as ``A = [1 2; 3 4]``.
-    Nothing in the file is evaluated.
+    ``.npz``, HDF5, Matrix Market, Harwell-Boeing, PETSc binary, ``.xlsx``, delimited text, what
+    MATLAB prints, or a script with a literal such as ``A = [1 2; 3 4]``. Nothing in the file is
+    evaluated.
 
     Parameters
     ----------
     path : str or path-like
         The file, or ``"-"`` for standard input. It may be compressed with gzip, bzip2 or xz.
     variable : str, optional
-        The variable, or the sheet of a workbook. By default ``A``, or else the only square
-        matrix, or else the only matrix.
+        The variable, or the sheet of a workbook, or a part such as ``sys.A``, ``As(:,:,2)`` or
+        ``Ac{2}``. By default ``A``, or else the only square matrix, or else the only matrix, with
+        a warning if a struct, cell or stack with square matrices is passed over.
     decimal : {".", ","}, optional
         The decimal mark of a table. By default the numbers must show which it is.
     header_rows : int, optional
         The number of rows of a table above its numbers, not counting comments and empty rows.
     label_columns : int, optional
         The number of columns of a table left of its numbers, not counting empty ones.
+    triplets : bool, optional
+        Whether each line of a table is a row, a column and a value of a sparse matrix. By default
+        a header must say so, and a table that only looks so is refused.
     max_order : int, optional
         A matrix that stores more than ``max_order**2`` entries is refused.
     max_sparse_order : int, optional
@@ -111,6 +128,7 @@ def loadMatrix(
         decimal=decimal,
         header_rows=header_rows,
         label_columns=label_columns,
+        triplets=triplets,
         max_order=max_order,
         max_sparse_order=max_sparse_order,
     ).matrix(variable)
@@ -123,19 +141,22 @@ def open_source(path: str | os.PathLike[str], **keywords: Any) -> Source:
         raise InputTypeError("badPath", f"path must be a file name, not this {type(path).__name__}")
     name = "standard input" if path == "-" else os.fsdecode(path)
     with reading(name):
-        return Source(name, _variables(_decompressed(_opener(path)), settings), settings)
+        opener, piped = _opener(path)
+        return Source(name, _variables(_decompressed(opener), settings), settings, piped)
 
 
-def _opener(path: str | os.PathLike[str]) -> Opener:
+def _opener(path: str | os.PathLike[str]) -> tuple[Opener, bytes | None]:
     """Readers seek, so a pipe is held in memory. A file stays on disk, however large it is."""
     if path == "-":
         data = getattr(sys.stdin, "buffer", sys.stdin).read() if sys.stdin else b""
-        return partial(io.BytesIO, data.encode() if isinstance(data, str) else data)
+        data = data.encode() if isinstance(data, str) else data
+        return partial(io.BytesIO, data), data
     path = os.path.abspath(os.path.expanduser(path))
     if os.path.isfile(path):
-        return lambda: open(path, "rb")
+        return lambda: open(path, "rb"), None
     with open(path, "rb") as pipe:
-        return partial(io.BytesIO, pipe.read())
+        data = pipe.read()
+    return partial(io.BytesIO, data), data
 
 
 def _head(opener: Opener) -> bytes:
@@ -168,7 +189,9 @@ def _variables(opener: Opener, settings: Settings) -> dict[str, Variable]:
         return {UNNAMED: npy.array_variable(opener)}
     if head.startswith(b"PK\x03\x04"):
         return _archive_variables(opener, settings)
-    if head[124:128] in (b"\0\2IM", b"\2\0MI"):
+    if index := petsc.index_type(head):
+        return petsc.variables(opener, index, settings)
+    if head.startswith(b"\x89HDF") or head[124:128] in (b"\0\2IM", b"\2\0MI"):
         return hdf5.variables(opener, settings)
     if head[124:128] in (b"\0\1IM", b"\1\0MI") or re.match(rb"MATLAB \d\.\d MAT-file", head):
         return matfile.variables(opener, settings)
@@ -195,16 +218,28 @@ def _text_variables(opener: Opener, head: bytes, settings: Settings) -> dict[str
     encoding = _encoding(head)
     start = head.decode(encoding, "ignore").lstrip()
     if re.search(r"[\0-\x08\x0e-\x19]", start):
-        raise InputError("unknownFormat", "neither text nor a .mat, .npy, .npz or .xlsx file")
+        raise InputError(
+            "unknownFormat", "neither text nor a MAT, NumPy, HDF5, PETSc or .xlsx file"
+        )
     if re.match(r"%+\s*MatrixMarket", start, re.IGNORECASE):
         return {UNNAMED: market.variable(opener, encoding, settings)}
+    with opener() as stream:
+        lines = io.TextIOWrapper(stream, encoding, errors="replace")
+        try:
+            delimited.check_size(lines, settings)
+        finally:
+            lines.detach()
     with opener() as stream:
         text = _decoded(stream.read(), encoding)
     if octave.recognizes(text):
         return octave.variables(text)
-    if literal.recognizes(text):
-        return literal.variables(text)
-    return {UNNAMED: loaded(delimited.matrix(text, settings))}
+    if harwell_boeing.recognizes(text):
+        return {UNNAMED: harwell_boeing.variable(text, settings)}
+    if console.recognizes(text):
+        return console.variables(text, settings)
+    if script.recognizes(text):
+        return script.variables(text)
+    return {UNNAMED: delimited.variable(text, settings)}
 
 
 def _encoding(head: bytes) -> str:

@@ -1,8 +1,8 @@
 """Matrix Market files.
 
 `numpy.loadtxt` reads the entries. `scipy.io.mmread` is too forgiving for us: depending on its
-version it stops a number at the first odd character (1.0D+01 becomes 1), and it adds repeated
-entries, which doubles a symmetric matrix that lists both triangles.
+version it stops a number at the first odd character (1.0D+01 becomes 1), and it doubles a
+symmetric matrix that lists both triangles.
 """
 
 from __future__ import annotations
@@ -20,17 +20,12 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .coordinates import MIRRORS, assembled
 from .numerals import check_ending
 from .variable import DENSE, SPARSE, Opener, Settings, Variable, damaged, shown
 
 VALUE_COLUMNS = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1}
 VALUE_COLUMNS["complex"] = 2
-MIRRORS: dict[str, Any] = {
-    "general": None,
-    "symmetric": np.positive,
-    "skew-symmetric": np.negative,
-    "hermitian": np.conj,
-}
 BANNER = re.compile(
     rf"%+\s*matrixmarket\s+matrix\s+(coordinate|array(?!\s+pattern))\s+({'|'.join(VALUE_COLUMNS)})"
     rf"\s+({'|'.join(MIRRORS)})"
@@ -104,7 +99,9 @@ def _read(opener: Opener, encoding: str, settings: Settings) -> Any:
         values = np.ones(len(table)) if header.field == "pattern" else table[:, -1]
     if not header.sparse and header.symmetry == "general":
         return values.reshape(header.shape, order="F")
-    matrix = _assembled(header, *_positions(header, table), values)
+    matrix = assembled(header.shape, *_positions(header, table), values, header.symmetry)
+    if header.field == "pattern" and (matrix.data > 1).any():
+        raise InputError("repeatedEntry", "a position of the pattern is given twice; list it once")
     return matrix if header.sparse else matrix.toarray()
 
 
@@ -141,25 +138,3 @@ def _positions(header: Header, table: np.ndarray) -> tuple[np.ndarray, np.ndarra
             "indices are whole and start at 1"
         )
     return index[:, 0].astype(np.int64) - 1, index[:, 1].astype(np.int64) - 1
-
-
-def _assembled(header: Header, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> Any:
-    import scipy.sparse
-
-    if mirror := MIRRORS[header.symmetry]:
-        off = rows != columns
-        unfit = rows[~off & (mirror(values) != values) & ~np.isnan(values)] + 1
-        if unfit.size:
-            raise damaged(f"the entry at ({unfit[0]}, {unfit[0]}) is not {header.symmetry}")
-        rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
-        values = np.r_[values, mirror(values[off])]
-    matrix = scipy.sparse.coo_array((values, (rows, columns)), shape=header.shape).tocsc()
-    if matrix.nnz < len(values):
-        positions, counts = np.unique(np.c_[rows, columns] + 1, axis=0, return_counts=True)
-        raise InputError(
-            "repeatedEntry",
-            f"the entry at {tuple(positions[counts.argmax()].tolist())} is given twice, and could "
-            "be a sum or a replacement; list each entry once"
-            + (", in one triangle" if mirror else ""),
-        )
-    return matrix

@@ -17,7 +17,20 @@ from typing import Any
 
 import numpy as np
 
-from .variable import DENSE, SPARSE, STRUCT, TEXT, Opener, Settings, Variable, damaged, loaded
+from .variable import (
+    CELL,
+    DENSE,
+    SPARSE,
+    STRUCT,
+    STRUCTS,
+    TEXT,
+    Opener,
+    Settings,
+    Variable,
+    damaged,
+    loaded,
+    structs,
+)
 
 HEADER_BYTES, TAG_BYTES = 128, 8
 # Enough for the flags, dimensions and name that open an element, compressed or not.
@@ -28,7 +41,7 @@ SPARSE_CLASS, OPAQUE_CLASS = 5, 17
 LOGICAL_FLAG, COMPLEX_FLAG = 0x200, 0x800
 # Flags, dimensions, name, for a sparse matrix two arrays of indices, and the real entries.
 PART_COUNTS = {DENSE: 4, TEXT: 4, SPARSE: 6}
-CLASSES = {1: "cell", 2: STRUCT, 4: TEXT, SPARSE_CLASS: SPARSE, 16: "function handle"}
+CLASSES = {1: CELL, 2: STRUCT, 4: TEXT, SPARSE_CLASS: SPARSE, 16: "function handle"}
 CLASSES.update(dict.fromkeys(range(6, 16), DENSE))
 
 
@@ -117,11 +130,12 @@ def _declared(prefix: bytes, order: str) -> tuple[str, str, tuple[int, ...], int
     codes, parts = zip(*islice(_parts(memoryview(prefix)[TAG_BYTES:], order), 4), strict=True)
     flags, stored = struct.unpack(order + "2I", parts[0])
     if flags & 0xFF == OPAQUE_CLASS:
-        return str(parts[1], "latin-1"), "object", (), 0
+        label = str(parts[3], "latin-1") if len(parts) > 3 else ""
+        return str(parts[1], "latin-1"), f"{label} object".strip(), (), 0
     shape = tuple(np.frombuffer(parts[1], order + "u4").tolist())
     kind = CLASSES.get(flags & 0xFF, "object")
     if kind == STRUCT and shape != (1, 1):
-        kind = "struct array"
+        kind = STRUCTS
     # Octave gives a sparse logical matrix the class of a dense one, and SciPy would then take its
     # row indices for the entries.
     if flags & LOGICAL_FLAG and codes[3:] == (INT32,):
@@ -133,10 +147,20 @@ def _check_types(data: memoryview, order: str) -> None:
     """SciPy looks a type up in a C array with no bounds check, and crashes on an unknown one."""
     for code, content in _parts(data, order):
         if code == MATRIX:
+            _mend_sparse_logical(content, order)
             _check_types(content, order)
             _check_complete(content, order)
         elif code not in DATA_TYPES:
             raise damaged(f"it has data of the unknown type {code}")
+
+
+def _mend_sparse_logical(matrix: memoryview, order: str) -> None:
+    """Give Octave's sparse logical matrices their class, at any depth: see `_declared`."""
+    parts = list(islice(_parts(matrix, order), 4))
+    if len(parts) == 4 and parts[3][0] == INT32:
+        flags = parts[0][1]
+        if struct.unpack_from(order + "I", flags)[0] & LOGICAL_FLAG:
+            flags[3 * (order == ">")] = SPARSE_CLASS
 
 
 def _check_complete(matrix: memoryview, order: str) -> None:
@@ -160,10 +184,12 @@ def _read(opener: Opener, header: bytes, start: int, size: int, settings: Settin
         stream.seek(start)
         element = stream.read(size)
     name, kind, _, stored = _declared(_inflated(element[:PREFIX_BYTES], order), order)
+    if kind in (CELL, STRUCT, STRUCTS):  # The sizes inside show only once all is unpacked.
+        prefix = _inflated(element[:PREFIX_BYTES], order)
+        stored = struct.unpack_from(order + "I", prefix, 4)[0] // np.dtype(complex).itemsize
+        stored = stored if stored > PREFIX_BYTES else 0
     settings.check_stored(stored)
     file = io.BytesIO(header + _inflated(element, order, whole=True))
-    if kind == SPARSE:  # Mends Octave's sparse logical matrices: see `_declared`.
-        file.getbuffer()[HEADER_BYTES + 2 * TAG_BYTES + 3 * (order == ">")] = SPARSE_CLASS
     _check_types(file.getbuffer()[HEADER_BYTES:], order)
     return _wrapped(scipy.io.loadmat(file, **_sparse_arrays())[name]).read()
 
@@ -183,7 +209,7 @@ def _wrapped(value: Any) -> Variable:
     if hasattr(value, "tocsc"):
         return Variable(SPARSE, value.shape, lambda: value)
     if type(value) is not np.ndarray:
-        return Variable("object")
+        return Variable("function handle" if "Function" in type(value).__name__ else "object")
     if value.dtype.kind in "biufc":
         return loaded(value)
     if value.dtype.kind == "U" and value.size <= 1:
@@ -192,4 +218,9 @@ def _wrapped(value: Any) -> Variable:
     if value.size == 1 and (value.dtype.names or value.flat[0] is None):
         fields = {name: _wrapped(value[name].flat[0]) for name in value.dtype.names or ()}
         return Variable(STRUCT, read=lambda: fields)
-    return Variable("cell or array of structs or text")
+    if value.dtype.names:
+        columns = {name: list(map(_wrapped, value[name].ravel("F"))) for name in value.dtype.names}
+        return Variable(STRUCTS, value.shape, partial(structs, columns))
+    if value.dtype.hasobject:
+        return Variable(CELL, value.shape, lambda: list(map(_wrapped, value.ravel("F"))))
+    return Variable("characters")

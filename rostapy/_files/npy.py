@@ -28,7 +28,7 @@ def array_variable(opener: Opener) -> Variable:
     if dtype.hasobject:
         return Variable("pickled objects, which could run code")
     kind = DENSE if dtype.kind in "biufc" else f"array of {dtype.name}"
-    return Variable(kind, shape + (1,) * (2 - len(shape)), read)
+    return Variable(kind, shape + (1,) * (2 - len(shape)), read, row_major=True)
 
 
 def archive_variables(

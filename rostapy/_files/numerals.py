@@ -15,6 +15,8 @@ _IMAGINARY = rf"(?:(?P<imag>{UNSIGNED})\s*\*?\s*)?{UNIT}"
 REAL = re.compile(rf"[+-]?{UNSIGNED}")
 # Old versions of NumPy write 1+-2j.
 COMPLEX = re.compile(rf"(?:(?P<real>[+-]?{UNSIGNED})\s*(?=[+-]))?(?P<sign>\+?-?)\s*{_IMAGINARY}")
+# A leading zero, as in 01/02, marks a date.
+RATIO = re.compile(rf"([+-]?(?!0[0-9]){UNSIGNED})/((?!0[0-9]){UNSIGNED})")
 CONSTANTS = {"true": 1.0, "false": 0.0, "na": math.nan}
 MARKED = re.compile(r"[0-9]*(?:[.,][0-9]+)+")
 GROUPS = {
@@ -39,18 +41,21 @@ def number(cell: str, decimal: str = ".") -> float | complex | None:
     """The value of a cell, or None if it is no number or lies beyond the range of doubles."""
     cell = GROUPS[decimal].sub(lambda group: re.sub(r"\D", "", group[0]), cell.lower())
     if decimal == ",":
-        if "." in cell or re.search(r",(?![0-9])", cell):
+        if "." in cell or re.search(r",(?![0-9])|,.*/|/.*,", cell):
             return None
         cell = cell.replace(",", ".")
     try:
         return CONSTANTS[cell] if cell in CONSTANTS else _value(cell)
-    except OverflowError:
+    except (OverflowError, ZeroDivisionError):
         return None
 
 
 def _value(cell: str) -> float | complex | None:
     if REAL.fullmatch(cell):
         return _float(cell)
+    if ratio := RATIO.fullmatch(cell):
+        quotient = _float(ratio[1]) / _float(ratio[2])
+        return quotient if math.isfinite(quotient) else None
     # Only a complex number may stand in parentheses: in accounts, (5) is negative.
     parts = COMPLEX.fullmatch(cell[1:-1].strip() if cell[:1] + cell[-1:] == "()" else cell)
     if not parts:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .variable import DENSE, SPARSE, STRUCT, TEXT, Variable, damaged, shown
+from .variable import CELL, DENSE, SPARSE, STRUCT, STRUCTS, TEXT, Variable, damaged, shown, structs
 
 OPENING = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.MULTILINE)
 KEY = re.compile(r"\s*[#%] (?:ndims: \d+\n(.*)|(?!name:)(\w+): (.*)|base, limit.*)\n")
@@ -56,13 +56,19 @@ def _next_variable(text: str, position: int) -> tuple[str, Variable, int]:
     if NUMERIC_TYPE.fullmatch(kind):
         return name, _numeric(kind, keys, shape, text[position:end]), end
     length = LENGTH.search(text, opening.end(), end)
-    members = {}
-    for _ in range(math.prod(shape) if kind == "cell" else int(length[1]) if length else 0):
+    members, parts = {}, []
+    for _ in range(math.prod(shape) if kind == CELL else int(length[1]) if length else 0):
         member, variable, end = _next_variable(text, end)
         members[member] = variable
+        parts.append(variable)
     if kind == "scalar struct":
         return name, Variable(STRUCT, read=lambda: members), end
-    return name, Variable("struct array" if kind == "struct" else kind), end
+    if kind == "struct":  # Each field is a cell with an item for each element.
+        columns = {field: cell.read() for field, cell in members.items()}
+        return name, Variable(STRUCTS, shape, partial(structs, columns)), end
+    if kind == CELL:
+        return name, Variable(CELL, shape, lambda: parts), end
+    return name, Variable("object" if kind == "class" else kind), end
 
 
 def _shape(keys: dict[str, str]) -> tuple[int, ...]:

@@ -2,18 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._errors import FileError, InputError, InputTypeError, MissingFileError, RostapyError
-from .variable import FAULTY, SPARSE, STRUCT, TEXT, Settings, Variable, damaged, dimensions
+from .._errors import (
+    FileError,
+    InputError,
+    InputTypeError,
+    MissingFileError,
+    RostapyError,
+    RostapyWarning,
+    warn,
+)
+from .coordinates import checked_sparse
+from .paths import Tree, how, is_stack
+from .variable import (
+    CELL,
+    FAULTY,
+    SPARSE,
+    STRUCT,
+    STRUCTS,
+    TEXT,
+    Settings,
+    Variable,
+    damaged,
+    dimensions,
+)
 
 # A saved workspace can hold hundreds of variables, and a message is one line.
 MOST_LISTED = 20
+PRINTABLE_PATH = r"[^\W\d][\w.(){}:,]*"
+HOLDERS = (STRUCT, STRUCTS, CELL)
+MATRIX_FREE_CLASSES = ("string", "datetime", "duration", "categorical")
+
+Named = dict[str, Variable]
 
 
 @contextmanager
@@ -21,6 +49,8 @@ def reading(place: str) -> Iterator[None]:
     """Turn whatever goes wrong inside into a one-line error that starts with the place."""
     try:
         yield
+    except RostapyWarning:  # The caller has turned warnings into errors.
+        raise
     except Exception as error:
         ours = _translated(error)
         ours.args = (" ".join(f"{place}: {ours}".splitlines()),)
@@ -47,30 +77,75 @@ class Source:
     name: str
     variables: dict[str, Variable]
     settings: Settings
+    piped: bytes | None = field(default=None, repr=False)  # the content, if it came through a pipe
+
+    @cached_property
+    def _tree(self) -> Tree:
+        return Tree(self.variables, self.settings)
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of each numeric variable."""
         return {name: item.shape for name, item in self.variables.items() if item.numeric}
 
-    def main_variable(self) -> str:
-        """The name of `A`, or of the only square matrix, or of the only matrix."""
-        shapes = {name: shape for name, shape in self.shapes().items() if 0 not in shape}
-        faulty = [name for name, item in self.variables.items() if item.kind == FAULTY]
-        if "A" in self.variables:
-            return "A"
-        arrays = [name for name, shape in shapes.items() if shape != (1, 1)]
-        square = [name for name in arrays if shapes[name] == (shapes[name][0],) * 2]
-        # A faulty table may well be the matrix that was meant, so it stays a candidate.
-        candidates = (square or list(shapes)) + faulty
-        if len(candidates) == 1:
-            return candidates[0]
+    def has(self, path: str) -> bool:
+        """Whether a path starts with a variable of this file."""
+        return path in self.variables or self._tree.root(path) is not None
+
+    def shape(self, path: str) -> tuple[int, ...] | None:
+        """The shape of what a path names, or None if that is no array."""
+        try:
+            item = self._find(path)
+        except InputError:
+            return None
+        return item.shape if item.numeric else None
+
+    def members(self, path: str) -> list[str]:
+        """The paths of the matrices in a stack or a cell, and none for anything else."""
+        self._check_root(path)
+        with reading(self.name):
+            return self._tree.members(path)
+
+    def main_variable(self, *, square: bool = False, taken: Collection[str] = ()) -> str:
+        """The path of the matrix, with a warning if another could have been meant.
+
+        With `square`, only a square matrix is of use. The paths in `taken` have another use.
+        """
+        top = {name: item for name, item in self.variables.items() if item.kind not in HOLDERS}
+        inner = {
+            path: leaf
+            for name, item in self.variables.items()
+            if name not in top and name not in taken
+            for path, leaf in self._tree.leaves(name, item)
+            if path not in taken
+        }
+        candidates = _candidates(top, inner, square)
         if not candidates:
-            raise InputError("noMatrix", f"{self.name}: no numeric matrix; {self._contents()}")
-        raise InputError(
-            "ambiguousVariable",
-            f"{self.name}: several variables could be the matrix: {self._listed(candidates)}; "
-            "name one with variable=NAME (--var NAME)",
-        )
+            objects = [name for name, item in top.items() if _is_model(item)]
+            advice = f"; {how(objects[0], top[objects[0]])}" if objects else ""
+            raise InputError(
+                "noMatrix", f"{self.name}: no numeric matrix; {self._contents()}{advice}"
+            )
+        if len(candidates) > 1:
+            raise InputError(
+                "ambiguousVariable",
+                f"{self.name}: several variables could be the matrix: {_listed(candidates)}; "
+                "name one with variable=NAME (--var NAME)",
+            )
+        (chosen,) = candidates
+        # The other fields of a model, such as sys.E beside sys.A, are no rivals.
+        family = chosen.removesuffix("A") if chosen.endswith(".A") else None
+        passed = {
+            path: item
+            for path, item in (top | inner).items()
+            if path != chosen and path not in taken and not (family and path.startswith(family))
+            if is_stack(item) or _is_model(item) or (path in inner and _may_be_meant(item))
+        }
+        if passed:
+            warn(
+                f"{self.name}: using {chosen}, and passing over {_listed(passed)}; "
+                "choose with variable=NAME (--var NAME)"
+            )
+        return chosen
 
     def matrix(self, variable: str | None = None) -> Any:
         """A 2-D float64 or complex128 array, sparse if it is stored so."""
@@ -80,13 +155,12 @@ class Source:
             if not item.numeric and item.kind != FAULTY:
                 raise InputError(
                     "notNumeric",
-                    f"{name!r} is not a numeric matrix ({item.kind}); "
-                    "save the matrix as a variable of its own",
+                    f"{name!r} is not a numeric matrix ({item.kind}); {how(name, item)}",
                 )
             if len(item.shape) > 2:
                 raise InputError(
                     "notMatrix",
-                    f"a {dimensions(item.shape)} array is not a matrix; save one slice of it",
+                    f"a {dimensions(item.shape)} array is not a matrix; {how(name, item)}",
                 )
             return self._numbers(item)
 
@@ -103,7 +177,7 @@ class Source:
 
     def _plain(self, item: Variable) -> Any:
         if item.kind == STRUCT:
-            return {name: self._plain(field) for name, field in item.read().items()}
+            return {name: self._plain(part) for name, part in item.read().items()}
         if item.numeric:
             value = self._numbers(item)
             return value[0, 0].item() if value.shape == (1, 1) else value
@@ -116,28 +190,64 @@ class Source:
             return _sparse_doubles(value)
         return _doubles(np.asarray(value).reshape(item.shape))
 
-    def _find(self, name: str) -> Variable:
-        if not isinstance(name, str):
-            raise InputTypeError("badVariable", f"variable must be a name, not {name!r}")
-        if name not in self.variables:
+    def _check_root(self, path: str) -> None:
+        if not isinstance(path, str):
+            raise InputTypeError("badVariable", f"variable must be a name, not {path!r}")
+        if not self.has(path):
             raise InputError(
-                "noSuchVariable", f"{self.name}: no variable {name!r}; {self._contents()}"
+                "noSuchVariable", f"{self.name}: no variable {path!r}; {self._contents()}"
             )
-        return self.variables[name]
+
+    def _find(self, path: str) -> Variable:
+        self._check_root(path)
+        with reading(self.name):
+            return self._tree.find(path)
 
     def _place(self, name: str) -> str:
-        return self.name if len(self.variables) == 1 else f"{self.name}, variable {name!r}"
+        return self.name if [name] == list(self.variables) else f"{self.name}, variable {name!r}"
 
     def _contents(self) -> str:
-        return f"it holds {self._listed(self.variables) or 'nothing'}"
+        return f"it holds {_listed(self.variables) or 'nothing'}"
 
-    def _listed(self, names: Iterable[str]) -> str:
-        items = [
-            f"{name if name.isidentifier() else repr(name)} ({self.variables[name]!r})"
-            for name in names
-        ]
-        rest = len(items) - MOST_LISTED
-        return ", ".join(items[:MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
+
+def _candidates(top: Named, inner: Named, square: bool) -> Named:
+    """`A`, or the square matrices, or any matrices; failing that, the same inside the variables."""
+    if "A" in top:
+        return {"A": top["A"]}
+    if within := {path: item for path, item in inner.items() if re.match(r"A\b", path)}:
+        top, inner = {}, within
+    arrays, inner_arrays = (
+        {path: item for path, item in each.items() if item.numeric and 0 not in item.shape}
+        for each in (top, inner)
+    )
+    # What cannot be read may well be the matrix that was meant, so it stays a candidate.
+    unread = {name: item for name, item in top.items() if item.kind == FAULTY}
+    if squares := {name: item for name, item in arrays.items() if item.square}:
+        return squares | unread
+    if not square and len(arrays) == 1 and next(iter(arrays.values())).shape != (1, 1):
+        return arrays | unread
+    likely = {name: item for name, item in arrays.items() if is_stack(item)}
+    likely |= {path: item for path, item in inner.items() if _may_be_meant(item)}
+    named = {path: item for path, item in (inner_arrays | likely).items() if path.endswith(".A")}
+    return (named or likely or arrays or inner_arrays) | unread
+
+
+def _may_be_meant(leaf: Variable) -> bool:
+    return leaf.square or is_stack(leaf) or leaf.kind in (CELL, FAULTY)
+
+
+def _is_model(item: Variable) -> bool:
+    """Whether it is an object that may hold a matrix."""
+    return item.kind.endswith("object") and not item.kind.startswith(MATRIX_FREE_CLASSES)
+
+
+def _listed(variables: Named) -> str:
+    items = [
+        f"{name if re.fullmatch(PRINTABLE_PATH, name) else repr(name)} ({item!r})"
+        for name, item in variables.items()
+    ]
+    rest = len(items) - MOST_LISTED
+    return ", ".join(items[:MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def _doubles(array: np.ndarray) -> np.ndarray:
@@ -157,12 +267,5 @@ def _doubles(array: np.ndarray) -> np.ndarray:
 
 
 def _sparse_doubles(matrix: Any) -> Any:
-    import scipy.sparse
-
-    # SciPy's compiled routines trust the indices, and crash on those of a damaged file.
-    if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)
-        if (np.diff(matrix.indptr) < 0).any():
-            raise damaged("the index pointers of a sparse matrix decrease")
     matrix.data = _doubles(matrix.data)
-    return scipy.sparse.csc_array(matrix)
+    return checked_sparse(matrix)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import numbers
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, Any, NoReturn
 
 from .._errors import InputError
 
@@ -19,7 +20,8 @@ MAX_SPARSE_ORDER = 100_000_000
 # The name of the matrix in a format that has no names.
 UNNAMED = "A"
 
-DENSE, SPARSE, STRUCT, TEXT, FAULTY = "matrix", "sparse matrix", "struct", "text", "faulty table"
+DENSE, SPARSE, STRUCT, TEXT, FAULTY = "matrix", "sparse matrix", "struct", "text", "unreadable"
+CELL, STRUCTS = "cell", "struct array"
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -29,6 +31,7 @@ class Variable:
     """One item of a file.
 
     `read` gives an array for DENSE and SPARSE, a str for TEXT and a dict of variables for STRUCT.
+    For CELL and STRUCTS it gives a list of variables, column by column.
     For FAULTY, data that look like a matrix but cannot be read as one, it raises the reason.
     Any other `kind` only describes something that is never read.
     """
@@ -36,10 +39,16 @@ class Variable:
     kind: str
     shape: tuple[int, ...] = ()
     read: Callable[[], Any] = lambda: None
+    row_major: bool = False  # whether its format, like NumPy, stacks along the first dimension
 
     @property
     def numeric(self) -> bool:
         return self.kind in (DENSE, SPARSE)
+
+    @property
+    def square(self) -> bool:
+        """Whether it is a square matrix, and more than a scalar."""
+        return self.numeric and len(self.shape) == 2 and self.shape[0] == self.shape[1] > 1
 
     def __repr__(self) -> str:
         return dimensions(self.shape) if self.numeric else self.kind
@@ -50,19 +59,38 @@ def loaded(array: Any) -> Variable:
     return Variable(DENSE, array.shape, lambda: array)
 
 
+def structs(fields: dict[str, list[Variable]]) -> list[Variable]:
+    """The elements of a struct array that is stored field by field."""
+    elements = (dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True))
+    return [Variable(STRUCT, read=element.copy) for element in elements]
+
+
+def faulty(error: InputError) -> Variable:
+    """The variable for data that cannot be read, for this reason."""
+
+    def read() -> NoReturn:
+        raise copy.copy(error)
+
+    return Variable(FAULTY, read=read)
+
+
 @dataclass(frozen=True)
 class Settings:
-    """The keywords of `loadMatrix`."""
+    """The keywords of `loadMatrix`, and the largest order of a table that the caller can use."""
 
     decimal: str | None = None
     header_rows: int | None = None
     label_columns: int | None = None
     max_order: float = MAX_ORDER
     max_sparse_order: float = MAX_SPARSE_ORDER
+    triplets: bool | None = None
+    max_table_order: float = math.inf
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError("badOption", f"decimal must be '.' or ',', not {self.decimal!r}")
+        if not (self.triplets is None or isinstance(self.triplets, bool)):
+            raise InputError("badOption", f"triplets must be True or False, not {self.triplets!r}")
         for name in ("header_rows", "label_columns"):
             count = getattr(self, name)
             if not (count is None or (isinstance(count, numbers.Integral) and int(count) >= 0)):

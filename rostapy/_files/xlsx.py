@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import copy
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
 from decimal import Decimal
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any
 
 from .._errors import InputError
 from . import table
 from .layout import JOINT, Row
 from .numerals import is_number, plain
-from .variable import FAULTY, Opener, Settings, Variable, loaded
+from .variable import Opener, Settings, Variable, faulty
 
 # A sheet of mostly words, with fewer numbers than a 2x2 matrix, is a cover or notes.
 FEWEST_NUMBERS = 4
@@ -42,20 +41,16 @@ def _variable(sheet: Any, formulas: Any, settings: Settings, sheets: int) -> Var
     try:
         settings.check_shape((sheet.max_row or 0, sheet.max_column or 0), "sheet")
         rows = list(_rows(sheet, formulas))
-        return loaded(table.matrix(rows, settings))
+        return table.variable(rows, settings)
     except InputError as error:
         if sheets > 1 and rows is not None and _is_notes(rows):
             return Variable("sheet with no table of numbers")
-        return Variable(FAULTY, read=partial(_raise, error))
+        return faulty(error)
 
 
 def _is_notes(rows: list[Row]) -> bool:
     numeric = [is_number(cell) for row in rows for cell in row.cells if cell]
     return sum(numeric) < FEWEST_NUMBERS and 2 * sum(numeric) <= len(numeric)
-
-
-def _raise(error: InputError) -> NoReturn:
-    raise copy.copy(error)
 
 
 def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:

@@ -23,6 +23,9 @@ SQUARE = [[1, 2], [3, 4]]
         ("[[1. 2.]\n [3.\n 4.]]", SQUARE),
         ("import numpy as np\nA = np.array([[1, 2],\n [3, 4]], dtype=float)", SQUARE),
         ("[1 3; 2 4]'", SQUARE),
+        ("[1/4 -3/2]", [[0.25, -1.5]]),
+        ("m = {{1, 2},\n {3, 4}};", SQUARE),
+        ("{{1 + 2 I, 1.5*^-3, -1/4, 2.`}}", [[1 + 2j, 1.5e-3, -0.25, 2]]),
         ("[1 -2]", [[1, -2]]),
         ("[1 -2i]", [[1, -2j]]),
         ("[1 - 2i]", [[1 - 2j]]),
@@ -42,7 +45,10 @@ def test_a_literal_means_what_its_language_says(stored, text, expected):
     [
         ("[1 - 2]", "not expressions"),
         ("[1-2]", "not expressions"),
-        ("[1/3 2]", "'1/3 2]'"),
+        ("[1/3/4 2]", "'1/3/4 2]'"),
+        ("[1/2i 2]", "not expressions"),
+        ("{{1, 2}, {3, x}}", "not expressions"),
+        ("{{1 2}, {3 4}}", "not expressions"),
         ("[1:3]", "not expressions"),
         ("[1 pi]", "'pi]'"),
         ("[1,,2]", "not expressions"),
@@ -66,3 +72,52 @@ def test_anything_but_a_literal_is_refused(stored, refusal, text, cause):
 def test_each_assignment_is_a_variable(stored):
     source = open_source(stored("A = [1 2; 3 4], B = [0 1]'; tol = 1e-3; C = []"))
     assert source.shapes() == {"A": (2, 2), "B": (2, 1), "tol": (1, 1), "C": (0, 0)}
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "A = [1 2; 3 4]\nsys = ss(A, [0; 1], [1 0], 0);\n[V, D] = eig(A);\nfigure; hold on\nA",
+        "A = [1 2; 3 4];\nfor k = 1:3\n  x(k) = A(end, 1) == 3;\nend\ntitle('A = 5; 100%')",
+        "load old.mat\nif true, x = 1; end\nA = [1 2; 3 4];",
+        "function A = plant()\nA = [1 2; 3 4];\nend",
+        "import numpy as np\nA = np.array([[1, 2], [3, 4]])\nw = np.linalg.eigvals(A)\nprint(A)",
+    ],
+)
+def test_statements_that_leave_the_matrix_alone_are_passed_over(stored, script):
+    assert loadMatrix(stored(script)).tolist() == SQUARE
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "A = A';",
+        "A(:, end) = [];",
+        "A += 1",
+        "A++",
+        "[A, B] = deal(1, 2);",
+        "fprintf('%d', 1); A(1) = 0;",
+        "if x, A(1) = 0; end",
+        "if x A(1) = 0; end",
+        "load other.mat",
+        "eval('A = 0')",
+        "adjust_plant",
+        "A[0][1] = 5",
+        "np.fill_diagonal(A, 0)",
+        "import numpy\nB = A\nB *= 2",
+    ],
+)
+def test_a_matrix_that_a_later_statement_may_change_is_refused(stored, refusal, change):
+    assert "line " in refusal(stored(f"Q = [1 0; 0 1];\nA = [1 2; 3 4];\n{change}\n"))
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ("if x\nA = [1 2; 3 4];\nend", "line 2"),
+        ("Q = [1 0; 0 1];\nJ = -2 * Q;", "J (unreadable)"),
+        ("s.A = [1 2; 3 4];\ns = f(s);", "s.A (unreadable)"),
+    ],
+)
+def test_no_literal_stands_in_for_what_a_script_computes(stored, refusal, script, cause):
+    assert cause in refusal(stored(script))

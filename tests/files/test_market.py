@@ -42,9 +42,11 @@ def test_what_scipy_writes_is_read_back(stored, symmetry, matrix, sparse):
         ("coordinate pattern symmetric\n2 2 2\n1 1\n2 1", [[1, 1], [1, 0]]),
         ("Coordinate Real General\r\n% x\r\n\r\n1 2 1\r\n1 2 1.5D+01\r\n", [[0, 15]]),
         ("coordinate real general\n1 2 0\n", [[0, 0]]),
+        ("coordinate real general\n1 2 2\n1 2 1\n1 2 0.5\n", [[0, 1.5]]),
+        ("coordinate real symmetric\n2 2 2\n2 1 1\n2 1 2\n", [[0, 3], [3, 0]]),
     ],
 )
-def test_patterns_fortran_exponents_and_zero_matrices_load(stored, text, expected):
+def test_patterns_fortran_exponents_repeats_and_zero_matrices_load(stored, text, expected):
     assert loadMatrix(stored("\ufeff" + BANNER + text)).toarray().tolist() == expected
 
 
@@ -56,7 +58,7 @@ def test_patterns_fortran_exponents_and_zero_matrices_load(stored, text, expecte
         ("coordinate real general\n2 2 3\n1 1 1\n2 2 1,5\n1 2 1\n", "line 4"),
         ("coordinate real general\n2 2 1\n1 1 1 2\n", "line 3 needs 3 numbers"),
         ("coordinate real general\n2 2 1\n0 1 1\n", "(0, 1)"),
-        ("coordinate real general\n2 2 2\n1 2 1\n1 2 1\n", "(1, 2) is given twice"),
+        ("coordinate pattern general\n2 2 2\n1 2\n1 2\n", "given twice"),
         ("coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n", "one triangle"),
         ("coordinate real symmetric\n2 3 0\n", "cannot be 2x3"),
         ("coordinate complex hermitian\n1 1 1\n1 1 1 1\n", "not hermitian"),

@@ -3,6 +3,7 @@
 import io
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
@@ -67,6 +68,7 @@ def test_literals_round_trip(stored, matrix, cells, rows):
     assert_array_equal(loadMatrix(stored(text)), matrix, strict=True)
 
 
+@pytest.mark.filterwarnings("ignore:the table is read as")
 @seeded
 @given(matrix=arrays(int, st.sampled_from([(2, 2), (3, 3)]), elements=st.integers(0, 3)))
 def test_a_square_matrix_of_small_integers_is_never_taken_for_an_index(stored, matrix):

@@ -34,7 +34,7 @@ def written(save, *arguments, **variables):
         ({"n": 2, "M": SQUARE, "B": COLUMN, "name": "x", "none": np.zeros((0, 0))}, "M"),
         ({"B": COLUMN, "name": "x"}, "B"),
         ({"a": -1}, "a"),
-        ({"M": SQUARE, "stack": np.ones((2, 2, 2))}, "M"),
+        ({"n": 2, "stack": np.ones((2, 2, 2))}, "stack"),
     ],
 )
 def test_the_main_variable_is_a_or_the_only_candidate(stored, variables, chosen):

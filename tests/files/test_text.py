@@ -40,6 +40,7 @@ SPELLINGS = {
     "quoted decimal commas": '"-1,5",2,0\n"0,25",-3,10\n7,"0,5",-4\n',
     "declared separator": "sep=;\n" + GERMAN,
     "Fortran": "-1.5D+00 2.D0 0\n2.5d-1 -3 1.0D+01\n7 .5 -4\n",
+    "fractions": "-3/2,2,0\n1/4,-3,10\n7,1/2,-4\n",
     "Unicode minus": CSV.replace("-", "\u2212"),
     "no-break spaces": CSV.replace(",", "\xa0"),
     "comments": "# made on 2024-01-01\n% n = 3\n" + BLANKS.replace("10", "10 % large, 1e1"),
@@ -175,8 +176,9 @@ def test_an_ambiguity_names_the_keyword_that_settles_it(stored, refusal, text, k
         ("x,2,3\n4,5,6\n7,8,9\n", "line 1, column 1: 'x'"),
         ("1,2,3\n4,5,6\n7,8,l\n", "line 3, column 3: 'l'"),
         ("#N/A,2\n3,4\n", "line 1, column 1: '#N/A'"),
-        ("1/2,1/3\n3,4\n", "'1/2'"),
-        ("1/2,1,2\n1/3,3,4\n", "label_columns=1"),
+        ("01/02,1/0\n3,4\n", "'01/02'"),
+        ("1/0,1\n3,4\n", "'1/0'"),
+        ("5%,1,2\n7%,3,4\n", "label_columns=1"),
         ("A = 1e3 *\n1 2 3\n4 5 6\n7 8 9\n", "line 1"),
         ("(5),2\n3,4\n", "'(5)'"),
         ("1 50 %\n3 4 %\n", "'%'"),
@@ -184,9 +186,9 @@ def test_an_ambiguity_names_the_keyword_that_settles_it(stored, refusal, text, k
         ("1,1_0\n3,4\n", "'1_0'"),
         ("1,10\xb2\n3,4\n", "line 1, column 2"),
         ("1,5;2.5\n", "decimal comma"),
-        ("1.0e+03 *\n1 2\n3 4\n", "'*'"),
+        ("1.0e+03,*\n1,2\n3,4\n", "factor"),
         ("A = 1 2 3\n4 5 6\n7 8 9\n", "line 1"),
-        ("Columns 1 through 2\n1 2\n3 4\nColumn 3\n5\n6\n", "line"),
+        ("Columns 1 through 2\n1 2\n3 4\nColumn 4\n5\n6\n", "line 4"),
         ("1 +2i 3 -4i\n5 +6i 7 -8i\n", "one number or two"),
         ("a,b,c\n1,2,\n3,4,\n5,6,\n", "'c' has no numbers"),
         ("a,1,2\nb,3,4\nc", "line 3"),
@@ -206,3 +208,14 @@ def test_a_faulty_table_is_refused_with_cause_and_place(stored, refusal, text, c
 def test_a_dash_reads_standard_input(monkeypatch, wrap):
     monkeypatch.setattr("sys.stdin", wrap(CSV))
     assert loadMatrix("-").tolist() == M
+
+
+@pytest.mark.parametrize("text", ["pi,2\n3,4\n", "1,2^3\n3,4\n", "10^3 \xd7\n1 2\n3 4\n"])
+def test_no_advice_drops_a_part_of_the_matrix(stored, refusal, text):
+    assert "--" not in refusal(stored(text))
+
+
+def test_an_oversized_table_is_refused_from_its_first_row(stored, refusal):
+    text = "1," * 9 + "1\n" + "not parsed\n" * 9
+    assert "first row has 10 numbers" in refusal(stored(text), max_order=5)
+    assert loadMatrix(stored("7," * 9 + "7\n"), max_order=5).shape == (1, 10)

@@ -12,7 +12,7 @@ import scipy.io
 import scipy.sparse
 from numpy.testing import assert_array_equal
 
-from rostapy import RostapyError
+from rostapy import RostapyError, RostapyWarning
 from rostapy._files import loadMatrix, open_source
 from tests.cases import public_file
 
@@ -57,7 +57,7 @@ def test_every_kind_of_matrix_loads_as_doubles(file):
 def test_members_of_cells_structs_and_handles_are_no_variables(file):
     source = open_source(DATA / file)
     assert source.shapes().keys() == {*WORKSPACE, "N", "big"}
-    assert source.matrix().tolist() == WORKSPACE["A"]
+    assert source.matrix("A").tolist() == WORKSPACE["A"]
 
 
 @pytest.mark.parametrize("file", FULL)
@@ -102,7 +102,7 @@ def test_a_file_cut_anywhere_never_gives_a_wrong_matrix(stored, file):
 
 def test_a_compressed_text_workspace_with_windows_line_ends_loads(stored):
     text = (DATA / "octave_text.mat").read_bytes().replace(b"\n", b"\r\n")
-    assert loadMatrix(stored(gzip.compress(text))).tolist() == WORKSPACE["A"]
+    assert loadMatrix(stored(gzip.compress(text)), "A").tolist() == WORKSPACE["A"]
 
 
 def test_a_matlab_object_does_not_hide_the_matrix(stored):
@@ -114,8 +114,9 @@ def test_a_matlab_object_does_not_hide_the_matrix(stored):
     ]
     content = mat(M=np.eye(2))
     source = open_source(stored(content[:128] + element(14, b"".join(parts)) + content[128:]))
-    assert source.matrix().tolist() == [[1, 0], [0, 1]]
-    with pytest.raises(RostapyError, match="object"):
+    with pytest.warns(RostapyWarning, match=r"G \(ss object\)"):
+        assert source.matrix().tolist() == [[1, 0], [0, 1]]
+    with pytest.raises(RostapyError, match="dssdata"):
         source.matrix("G")
 
 
@@ -155,6 +156,11 @@ def v73(tmp_path):
         put(file, "S", "double", MATLAB_sparse=2).update(data=[5.0], ir=[1], jc=[0, 1, 1, 1])
         huge = file.create_dataset("huge", (10**6, 10**6 + 1), "f8", chunks=(8, 8))
         huge.attrs["MATLAB_class"] = np.bytes_("double")
+        refs = file.create_group("#refs#")
+        items = [put(refs, str(k), "double", [[k, 0.0], [1, k]]).ref for k in (5, 6)]
+        references = np.array(items, h5py.ref_dtype).reshape(2, 1)
+        put(file, "Ac", "cell", references)
+        put(file, "runs", "struct").create_dataset("A", data=references)
         opts = put(file, "opts", "struct")
         put(opts, "tol", "double", [[1e-6]])
         put(opts, "discrete_time", "logical", np.ones((1, 1), "u1"))
@@ -167,8 +173,10 @@ def v73(tmp_path):
 
 def test_version_7_3_holds_matrices_and_structs(v73, stored, refusal):
     source = open_source(v73)
-    assert source.matrix().tolist() == [[1 + 2j, complex(0, np.inf)], [3, 4]]
+    assert source.matrix("Z").tolist() == [[1 + 2j, complex(0, np.inf)], [3, 4]]
     assert source.matrix("S").toarray().tolist() == [[0, 0, 0], [5, 0, 0]]
+    for path in ("Ac{2}", "Ac{1,2}", "runs(2).A"):
+        assert source.matrix(path).tolist() == [[6, 1], [0, 6]]
     opts = source.struct("opts")
     assert opts.pop("E").size == 0
     assert opts == {"tol": 1e-6, "discrete_time": True, "method": "restarts"}
@@ -188,7 +196,7 @@ def test_files_from_matlab_agree_with_scipy(file):
 
 
 def test_version_7_3_files_from_matlab_load():
-    assert loadMatrix(public_file("v73_array.mat")).tolist() == [[1, 3], [4, 2]]
+    assert loadMatrix(public_file("v73_array.mat"), "a2x2").tolist() == [[1, 3], [4, 2]]
     source = open_source(public_file("v73_sparse.mat"))
     random = np.array([[0, 6, 0], [8, 0, 1], [0, 0, 9]])
     expected = {"random": random, "complex": random * (1 + 1j), "eye": np.eye(20)}

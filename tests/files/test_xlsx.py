@@ -56,7 +56,7 @@ def test_sheets_are_variables_and_notes_are_passed_over(stored):
 
 def test_a_faulty_sheet_does_not_yield_to_another(stored, refusal):
     path = stored(workbook(Plant=[[1, 2, 3], [4, "five", 6], [7, 8, 9]], Mass=M))
-    assert "Mass (2x2), Plant (faulty table)" in refusal(path)
+    assert "Mass (2x2), Plant (unreadable)" in refusal(path)
     assert "row 2, column 2: 'five'" in refusal(path, "Plant")
 
 
