@@ -13,13 +13,14 @@ import numpy as np
 
 from .._errors import InputError, warn
 from .coordinates import listed
-from .layout import JOINT, Row, is_mostly_numbers, is_prose
+from .layout import JOINT, Row, is_mostly_numbers, is_prose, usual_width
 from .variable import Settings, Variable, cure
 
 _INDEX = r"(?:s|ind|index|indices|idx|id|no|number)?"
 ROW_NAME = re.compile(rf"(?:i?row|ii?|r){_INDEX}")
 COLUMN_NAME = re.compile(rf"(?:[ij]?col|column|jj?|c){_INDEX}")
 IMAGINARY_NAME = re.compile(r"(?:val|value)?(?:im|imag|imaginary)(?:part)?")
+VALUE_NAME = re.compile(r"v|val|values?|data|entry|aij|(?:val|value)?(?:re|real)(?:part)?")
 COUNTER_NAME = re.compile(r"|unnamed0|index|id")
 
 Numbers = Callable[[list[Row]], np.ndarray]
@@ -29,9 +30,17 @@ def variable(rows: list[Row], settings: Settings, numbers: Numbers) -> Variable 
     """The matrix that the rows list, or None if they are an ordinary table."""
     if settings.triplets is False:
         return None
-    header, body = _parts(rows, settings)
-    order = _named_columns(header, body[0].width) if header and body else None
-    is_said = settings.triplets or (order and header and "row" in header.text.lower())
+    headers, body = _parts(rows, settings)
+    header = next((row for row in reversed(headers) if _names_positions(row)), None)
+    order = _named_columns(header, body) if header else None
+    spelt_out = header and re.search("row.*col|col.*row", header.text, re.IGNORECASE)
+    is_said = settings.triplets or spelt_out
+    if header and body and is_said and not order:
+        raise InputError(
+            "notTriplets",
+            f"{header.place} names a row and a column, so one other column must hold the values; "
+            "call it value",
+        )
     if not is_said and not (body and (order or body[0].width in (3, 4))):
         return None
     if not body or not (order or body[0].width in (3, 4)):
@@ -39,7 +48,9 @@ def variable(rows: list[Row], settings: Settings, numbers: Numbers) -> Variable 
             "notTriplets", "each line needs a row, a column, and a value or its two parts"
         )
     try:
-        table = numbers(body)[:, order or slice(None)]
+        if header and order:
+            _check_widths(body, max(header.width, usual_width(body)))
+        table = numbers([_picked(row, order) for row in body] if order else body)
     except InputError:
         if is_said:
             raise
@@ -72,20 +83,19 @@ def variable(rows: list[Row], settings: Settings, numbers: Numbers) -> Variable 
     return listed(index[:, 0], index[:, 1], values, shape)
 
 
-def _parts(rows: list[Row], settings: Settings) -> tuple[Row | None, list[Row]]:
-    """The last row above the numbers, and the rows from there to the notes."""
+def _parts(rows: list[Row], settings: Settings) -> tuple[list[Row], list[Row]]:
+    """The rows above the numbers, and the rows from there to the notes."""
     top, end = int(settings.header_rows or 0), len(rows)
     while settings.header_rows is None and top < end and _is_heading(rows[top]):
         top += 1
     while end > top and is_prose(rows[end - 1], rows[top].width):
         end -= 1
     if top >= end:
-        return None, []
-    margin = min(row.margin for row in rows[max(top - 1, 0) : end])
-    margin = max(margin, min(row.margin for row in rows[top:end]))
+        return [], []
+    margin = min(row.margin for row in rows[top:end])
     margin += int(settings.label_columns or 0)
     body = [row.without(margin) for row in rows[top:end]] if margin else rows[top:end]
-    return rows[top - 1].without(margin) if top else None, body
+    return [row.without(margin) for row in rows[:top]], body
 
 
 def _is_heading(row: Row) -> bool:
@@ -93,18 +103,42 @@ def _is_heading(row: Row) -> bool:
     return not is_mostly_numbers(row) or {"i", "j"} <= set(row.text.lower().split(JOINT))
 
 
-def _named_columns(header: Row, width: int) -> list[int] | None:
+def _names(header: Row) -> list[str]:
+    return [re.sub(r"[\W_]", "", cell.lower()) for cell in header.cells]
+
+
+def _places(pattern: re.Pattern[str], names: list[str]) -> list[int]:
+    return [place for place, name in enumerate(names) if pattern.fullmatch(name)]
+
+
+def _names_positions(header: Row) -> bool:
+    return all(len(_places(pattern, _names(header))) == 1 for pattern in (ROW_NAME, COLUMN_NAME))
+
+
+def _named_columns(header: Row, body: list[Row]) -> list[int] | None:
     """Where the header puts the row, the column, the value and perhaps its imaginary part."""
-    names = [re.sub(r"[\W_]", "", cell.lower()) for cell in header.cells]
-    if len(names) == width - 1:  # R leaves out the corner above its row names.
+    names, width = _names(header), usual_width(body)
+    # R leaves out the corner above its row names, which count up.
+    if len(names) == width - 1 and all(row.first == str(k) for k, row in enumerate(body, 1)):
         names.insert(0, "")
     rows, columns, imaginary, counters = (
-        [place for place, name in enumerate(names) if pattern.fullmatch(name)]
-        for pattern in (ROW_NAME, COLUMN_NAME, IMAGINARY_NAME, COUNTER_NAME)
+        _places(pattern, names) for pattern in (ROW_NAME, COLUMN_NAME, IMAGINARY_NAME, COUNTER_NAME)
     )
-    values = sorted(set(range(len(names))) - {*rows, *columns, *imaginary, *counters})
-    fits = len(names) == width and len(rows) == len(columns) == len(values) == 1 >= len(imaginary)
+    others = sorted(set(range(len(names))) - {*rows, *columns, *imaginary, *counters})
+    values = _places(VALUE_NAME, names) or others
+    fits = len(names) >= width and len(values) == 1 and len(imaginary) <= 1
     return rows + columns + values + imaginary if fits else None
+
+
+def _check_widths(body: list[Row], width: int) -> None:
+    for row in body:
+        if row.width > width:
+            raise InputError("raggedRows", f"{row.place} has more entries than the header names")
+
+
+def _picked(row: Row, order: list[int]) -> Row:
+    cells = row.cells + [""] * max(order)
+    return Row(row.place, JOINT.join(cells[place] for place in order), row.skipped)
 
 
 def _is_plausible(index: np.ndarray, values: np.ndarray, is_square: bool) -> bool:

@@ -19,6 +19,8 @@ M = np.array([[-1.5, 10.25, 0], [0.125, 0, 7], [0, 0, -3.75]])
         ("Value;Column;Row\n-1,0;0;0\n10,0;1;0\n-2,0;1;1\n", None),
         (",row,col,data\n0,0,0,-1\n1,0,1,10\n2,1,1,-2\n", None),
         ("i,j,value\n1,1,-1\n1,2,10\n2,2,-2\n", None),
+        ("row,col,value\n-,-,1/s\n1,1,-1\n1,2,10\n2,2,-2\n", None),
+        ("row,col,value,note\n1,1,-1,a\n1,2,10,\n2,2,-2,b\n", None),
         ("i j re im\n1 1 -1 0\n1 2 10 0\n2 2 -2 0\n", None),
         ("1 1 -1\n1 2 4\n1 2 6\n2 2 -2\n", True),
         ("2 2 3\n1 1 -1\n1 2 10\n2 2 -2\n", True),
@@ -39,7 +41,13 @@ def test_a_table_that_only_looks_like_triplets_names_the_flag(stored, refusal):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("1 1.5 2\n", "whole"), ("1 2\n", "each line needs"), ("3 3 1\n1 1 5\n", "the size")],
+    [
+        ("1 1.5 2\n", "whole"),
+        ("1 2\n", "each line needs"),
+        ("3 3 1\n1 1 5\n", "the size"),
+        ("row,col,a,b\n1,1,2,3\n", "call it value"),
+        ("row,col,value\n1,1,2\n1,2,2,5\n2,2,1\n", "line 3"),
+    ],
 )
 def test_faulty_triplets_are_refused(stored, refusal, text, cause):
     assert cause in refusal(stored(text), triplets=True)
