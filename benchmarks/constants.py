@@ -19,6 +19,7 @@ from unittest import mock
 import numpy as np
 import scipy.linalg
 import scipy.signal
+import scipy.sparse
 import threadpoolctl
 
 import rostapy
@@ -120,6 +121,14 @@ def sparse() -> Results:
         yield rostapy.kreissConstantBound(A, discrete_time=discrete, nargout=3)
 
 
+def large() -> Results:
+    """The global sparse path: an operator, dense spectra, and modes on the boundary."""
+    inputs = [(gallery.ginzburgLandau(3000), False), *_random(40), (markov_chain(60), True)]
+    for A, discrete in [*inputs, (on_unit_circle(8), True)]:
+        options = {"discrete_time": discrete, "max_order": 1, "workers": 1}
+        yield rostapy.kreissConstant(scipy.sparse.csc_array(A), options, nargout=3)
+
+
 def growth() -> Results:
     for _, A, discrete in growth_cases():
         yield rostapy.transientGrowth(A, discrete_time=discrete, nargout=3)
@@ -181,6 +190,12 @@ EMPIRICAL: dict[tuple[str, Workload], str] = {
     ("_kreiss.local_bound.projection", sparse): "MOST_STARTS OUTERMOST",
     ("_resolvent.sparse.resolvent", sparse): "POWER_STEPS STAGE MOST_SOLVES",
     ("_resolvent.sparse.lu", sparse): "THIN_FILL",
+    ("_resolvent.sparse.batch", large): (
+        "BATCH_FILL MOST_FACTORS SPARSE_LANCZOS_STEPS STEPS_BY_MARGIN FEWEST_POWER_STEPS "
+        "MOST_POWER_STEPS"
+    ),
+    ("_kreiss.large.search", large): "POLISH_MARGIN CONVINCING",
+    ("_kreiss.large.solver", large): "LARGE_SHARE_FOR_DIGITS",
     ("_growth.curve", growth): (
         "SAMPLES_BEFORE_ENVELOPE HALVINGS_BEFORE_POLYNOMIAL RESOLVED NORM_NOISE_MARGIN"
     ),

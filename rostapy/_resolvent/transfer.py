@@ -25,6 +25,8 @@ from .protocol import SCREEN_ACCURACY, Resolvent, Singular, exactly_singular
 
 # Stands for sigma where G vanishes: above every level, and still safe to compute with.
 NO_GAIN = 1e150
+# The search forms the squares of K and of 1 / K, which must stay well within the range of doubles.
+WIDEST_GAIN = 1e100
 # Weight of a generic vector in a guess, which may be orthogonal to what is sought.
 STIRRING = 1e-3
 

@@ -12,6 +12,7 @@ from .._options import SYSTEM_NORM
 from .._options.checks import is_empty
 from .._options.companion import companion_of
 from .._parallel.blas_threads import single_blas_thread
+from .._resolvent.transfer import WIDEST_GAIN
 from .._struct import Struct
 from .._system.balancing import in_balanced_units
 from .._system.geometry import geometry_of
@@ -29,8 +30,6 @@ from .kreiss_constant import solve
 from .large_path import Result, by_cheaper_path
 from .models import model_of, options_after, settings_for
 
-# The search forms the squares of K and of 1 / K, which must stay well within the range of doubles.
-WIDEST_GAIN = 1e100
 # On the sparse path, B and C are held as dense matrices.
 MOST_PORTS = 200
 

@@ -181,12 +181,12 @@ def test_the_norm_is_1_2_or_inf(run, command):
     assert status == 2 and "norm" in err and "does not apply" not in err
 
 
-def test_bound_takes_what_the_dense_method_refuses(run, answer):
+def test_a_large_sparse_file_gets_a_certificate_or_a_quick_bound(answer):
     scipy.sparse.save_npz(
         "big.npz", scipy.sparse.block_diag([JORDAN, -scipy.sparse.identity(6000)])
     )
-    status, _, err = run("kreiss", "big.npz")
-    assert status == 2 and "--bound" in err
+    result = answer("kreiss", "big.npz")
+    assert result["certified"] and result["upper"] == pytest.approx(2.6)
     result = answer("kreiss", "big.npz", "--bound")
     assert result["K"] == pytest.approx(2.6) and result["upper"] == "Inf"
 

@@ -1,13 +1,18 @@
 """One suite for every source of batches, against inverses and SVDs of the definition."""
 
 import pickle
+from types import SimpleNamespace
 
 import mpmath
 import numpy as np
 import pytest
+import scipy.sparse
 
 from rostapy._resolvent.by_solves import deflated_norm
 from rostapy._resolvent.dense import DenseResolvent, SchurResolvent
+from rostapy._resolvent.sparse.batch import SparseBatcher
+from rostapy._resolvent.sparse.solves import ShiftedSolves
+from rostapy._system.system import System
 from tests.known_peaks import mixed
 from tests.random_systems import form_of, gaussian, point, stable_matrix
 
@@ -34,7 +39,13 @@ MATRICES = {
 }
 
 
-@pytest.fixture(params=[DenseResolvent, SchurResolvent])
+def sparse_resolvent(form):
+    system = System(scipy.sparse.csc_array(form.A), form.geometry, None, None)
+    operator = ShiftedSolves(system, len(form.A))
+    return SimpleNamespace(batcher=SparseBatcher(operator, np.linalg.norm(form.A, 2)))
+
+
+@pytest.fixture(params=[DenseResolvent, SchurResolvent, sparse_resolvent])
 def kind(request):
     return request.param
 
@@ -139,11 +150,20 @@ def test_a_point_at_an_eigenvalue_gets_no_bound_and_spoils_no_other(kind):
     assert high[1] == pytest.approx(1 / np.linalg.norm(2 * np.eye(2) - form.A, -2))
 
 
+@pytest.mark.parametrize("factor", [0.5, 1.001, 3.0])
+def test_a_disc_is_called_free_only_if_it_holds_no_eigenvalue(form, factor):
+    z = point(T, Y, form.geometry.is_discrete)
+    distances = abs(z[:, None] - np.linalg.eigvals(form.A)).min(axis=1)
+    batch = sparse_resolvent(form).batcher.batch(T, Y, np.ones(len(T)), 0)
+    assert (batch.isolation(factor * distances)[0] == (factor < 1)).all()
+
+
+@pytest.mark.parametrize("kind", [SchurResolvent, sparse_resolvent])
 @pytest.mark.parametrize("noise", [np.inf, 0.0])
-def test_the_columns_of_one_point_solve_and_bound_the_second_singular_value(form, R, noise):
+def test_the_columns_of_one_point_solve_and_bound_the_second_singular_value(kind, form, R, noise):
     V, sizes, U_adjoint = np.linalg.svd(R[1])
     u, z = U_adjoint[0].conj(), point(T[1], Y[1], form.geometry.is_discrete)
-    columns = SchurResolvent(form).batcher.columns(z, u, V[:, 0], noise)
+    columns = kind(form).batcher.columns(z, u, V[:, 0], noise)
     X, own = gaussian(np.random.default_rng(0), (len(u), 2), True), columns.coordinates
     for solve, M in ((columns.solve, R[1]), (columns.adjoint, R[1].conj().T)):
         assert solve(own(X)) == pytest.approx(own(M @ X), abs=1e-10 * sizes[0])

@@ -11,9 +11,10 @@ import numpy as np
 import scipy.sparse
 
 from ..._linalg.basics import power_of_two
-from ..._linalg.types import EPS, ULPS, Array
+from ..._linalg.types import EPS, TINY, ULPS, Array
 from ..._resolvent.by_solves import lanczos_bounds
 from ..._resolvent.sparse.factors import diagonal
+from ..._resolvent.sparse.fixed import occupied_rows
 from ..._resolvent.sparse.solves import Scale, ShiftedSolves
 from ..._resolvent.sparse.weight import is_positive_definite
 
@@ -21,6 +22,9 @@ from ..._resolvent.sparse.weight import is_positive_definite
 ABSCISSA_RATIO = 4.0
 # In discrete time a norm below 1 settles everything, so it is bounded this closely.
 NORM_ACCURACY = 0.01
+# Growth is put down to rounding only if its rate is also below this part of the norm. In an
+# ill-conditioned weight, the last digits of the entries can stand for far more.
+ROUNDED_GROWTH = 1e-11
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class _FarField:
 
 def extent_of(operator: ShiftedSolves, scale: Scale) -> Extent:
     """From the entries where those can tell, and otherwise from solves at a far shift."""
-    pair, is_discrete = operator.range_pair(), operator.geometry.is_discrete
+    pair, is_discrete = _pair_in_range(operator, scale), operator.geometry.is_discrete
     size, is_stored = math.inf, operator.pencil.E is None and operator.weight is None
     if pair and _is_diagonal(pair[1]):
         roots = diagonal(pair[1].diagonal().real ** -0.5)
@@ -79,8 +83,25 @@ def extent_of(operator: ShiftedSolves, scale: Scale) -> Extent:
     G, M = pair
     H = ((G + G.conj().T) / 2).tocsc()
     side = size if M is not None else float(abs(G - G.conj().T).sum(axis=0).max()) / 2
-    omega, is_rounding = _abscissa(G, H, M, size, is_stored=is_stored)
+    terms = abs(G) if M is None else _terms(operator.pencil, G, M)
+    omega, is_rounding = _abscissa(G, H, M, terms, size, is_stored=is_stored)
     return Extent(size, omega, min(side * (1 + 1e-6) + EPS * size, size), is_rounding)
+
+
+def _pair_in_range(operator: ShiftedSolves, scale: Scale) -> tuple[Any, Any] | None:
+    """None also where the product with a weight has underflowed, or a sum would overflow."""
+    if (pair := operator.range_pair()) is None:
+        return None
+    is_lost = operator.weight and pair[1].diagonal().real.min() * scale.size < TINY / EPS
+    return None if is_lost or not 4 * abs(pair[0]).sum() < math.inf else pair
+
+
+def _terms(pencil: Any, G: Any, M: Any) -> Any:
+    """The sizes of what was summed for each entry of G, which may be the product M E^-1 A."""
+    A, E = abs(pencil.A), pencil.E
+    if E is None:
+        return abs(M) @ A
+    return abs(M) @ diagonal(1 / abs(E.diagonal())) @ A if _is_diagonal(E) else abs(G)
 
 
 def _is_diagonal(M: Any) -> bool:
@@ -117,12 +138,14 @@ def _size_by_solves(operator: ShiftedSolves, scale: Scale) -> float:
     return math.inf
 
 
-def _abscissa(G: Any, H: Any, M: Any, size: float, *, is_stored: bool) -> tuple[float, bool]:
+def _abscissa(
+    G: Any, H: Any, M: Any, terms: Any, size: float, *, is_stored: bool
+) -> tuple[float, bool]:
     """A bound on the largest eigenvalue of (H, M), and whether it is 0 only to rounding."""
     if not H.count_nonzero():
         return 0.0, not is_stored
-    sums = np.asarray(abs(G).sum(axis=0) + abs(G).sum(axis=1).T).ravel()
-    slack, highest = _sum_slack(H) * sums, size
+    sums = np.asarray(terms.sum(axis=0) + terms.sum(axis=1).T).ravel()
+    slack, highest, is_weighted = _sum_slack(H) * sums, size, M is not None
     if M is None:  # Gershgorin's discs
         centres = H.diagonal().real
         ends = np.asarray(abs(H).sum(axis=0)).ravel() - abs(centres) + centres
@@ -130,10 +153,14 @@ def _abscissa(G: Any, H: Any, M: Any, size: float, *, is_stored: bool) -> tuple[
             return 0.0, bool((ends > -slack).any()) and not (is_stored and _is_dominant(G))
         M, highest = diagonal(np.ones(len(sums))), min(float((ends + slack).max()), size)
 
-    def is_below(omega: float, allowance: float) -> bool:
-        return is_positive_definite((omega * M - H + diagonal(allowance * slack)).tocsc())
+    def is_below(omega: float, allowance: float | Array) -> bool:
+        shifts = allowance * slack - omega * _sum_slack(M) * M.diagonal().real
+        return is_positive_definite((omega * M - H + diagonal(shifts)).tocsc())
 
-    if is_below(0.0, 1.0):
+    # A row of zeros, as for the positions of a mechanical system, needs its allowance in any case.
+    if is_below(0.0, 1.0) and (
+        not is_weighted or is_below(ROUNDED_GROWTH * size, np.where(occupied_rows(H), -1.0, 1.0))
+    ):
         return 0.0, not is_below(0.0, -1.0)
     lowest = EPS * size
     trial = highest / ABSCISSA_RATIO  # which often fails, and then ends the search at once

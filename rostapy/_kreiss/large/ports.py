@@ -14,13 +14,17 @@ from ..._resolvent.measure import Measure, singular_of
 from ..._resolvent.ports import Coupling, PortColumns, no_gain
 from ..._resolvent.protocol import Singular, exactly_singular
 from ..._resolvent.sparse.batch import SparseBatcher
+from ..._resolvent.sparse.fixed import occupied_rows
+from ..._resolvent.sparse.mass import SaddlePoint
 from ..._resolvent.sparse.solves import ShiftedSolves
-from ..._resolvent.transfer import NO_GAIN
+from ..._resolvent.transfer import NO_GAIN, WIDEST_GAIN
 from ..._system.standard_form import Ports
 from ..cells.far import Expansion
 
 # The expansion at infinity is read off at shifts this many times the norm, and their negatives.
 VERY_FAR = 2.0**23
+# With the widest gain, this range for the norm of A keeps the squares of C R B among the doubles.
+WIDEST_WITH_PORTS = 1e50
 
 
 @dataclass(frozen=True)
@@ -58,17 +62,34 @@ def large_ports(operator: ShiftedSolves, B: Array, C: Array, size: float) -> Lar
     """Writes C (zE - A)^-1 B as C' R B'. `size` bounds the norm of the operator.
 
     At a far shift s, s (sE - A)^-1 B is B' + O(1 / s). The mean over s and -s loses that term.
-    Applying s R(s) once more takes out what the algebraic equations add.
+    Applying s R(s) once more takes out what the algebraic equations add, and a third time shows
+    what a solve loses to an ill-conditioned E.
     """
-    s, B = power_of_two(VERY_FAR * max(size, 1e-290)), np.asarray(B, complex)
-    states, images = [], []
+    if isinstance(operator.equations, SaddlePoint) and B[~occupied_rows(operator.pencil.E)].any():
+        raise InputError(
+            "singularE",
+            "B enters the constraints of a saddle-point system, which the sparse path does not "
+            "take: B must be zero in the rows where E is",
+        )
+    s, B = power_of_two(VERY_FAR * max(size, 1 / WIDEST_WITH_PORTS)), np.asarray(B, complex)
+    states, images, changes = [], [], []
     for shift in (s, -s):
         operator.move_to(shift)
         states.append(operator.apply(0, B))
-        images.append(operator.image(shift * operator.right(shift * states[-1])))
+        state = shift * operator.right(shift * states[-1])
+        images.append(operator.image(state))
+        changes.append(operator.image(shift * operator.right(state) - state))
     inputs = (images[0] + images[1]) / 2
     outputs = operator.state_adjoint(np.asarray(C.conj().T, complex)).conj().T
+    gain = norm(inputs) * norm(outputs)
+    if not 1 / WIDEST_GAIN < gain < WIDEST_GAIN:
+        raise InputError(
+            "underflow" if gain < 1 else "overflow",
+            f"B and C are {'zero, or too small' if gain < 1 else 'too large'} to compute with: "
+            "rescale them, since K is proportional to each",
+        )
     rounding = ULPS * EPS + operator.norm_error + 4 * (size / s) ** 2
+    rounding += ULPS * norm(changes[0] + changes[1]) / 2 / norm(inputs)
     coupling = Coupling(inputs, outputs, rounding * norm(inputs), rounding * norm(outputs))
     measure = Measure(Ports(inputs, outputs, rounding * abs(inputs), rounding * abs(outputs)), 2)
     error = 4 * rounding * measure.gain

@@ -6,6 +6,7 @@ or a cell that it was cut from, is shown to hold no eigenvalue. When all are clo
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
@@ -54,7 +55,7 @@ class LargeSearch(CellSearch):
 
     def floor(self) -> float:
         floor = super().floor()
-        if self._reach < self.problem.region(self.goal)[0] and floor:
+        if floor and not self.problem.has_ports:  # a maximizer beyond the cells limits K
             omega = self.problem.resolvent.extent.omega
             floor = min(floor, math.sqrt(max(1 - omega / self._reach, 0.0)))
         return floor if floor > 2 / NO_EIGENVALUE else 0.0
@@ -64,11 +65,13 @@ class LargeSearch(CellSearch):
         if self._open is not None and not len(self._open) and not self.is_lost:
             self._is_ripe = True
             self._polish()
-            rest = super()._region()
+            settled, rest = self._settled, super()._region()
+            self._settled = max(self._settled, settled)
             if (rest.table[1] > self._reach).any():
-                rest.table[0], self._reach = self._reach, float(rest.table[1, 0])
+                rest.table[0] = self._reach
                 rest.table[4] = NO_EIGENVALUE  # it is outside the numerical range
-                self._open = rest
+                self._open = rest  # first, as Ctrl-C may come between the two
+                self._reach = float(rest.table[1, 0])
                 self.close_within(budget)
 
     def _region(self) -> Cells:
@@ -84,6 +87,9 @@ class LargeSearch(CellSearch):
         """The region shrinks as the best value grows."""
         self._settled = max(self._settled, self.goal)
         return super()._outside_rings(cells[cells.table[0] < self.problem.region(self.goal)[0]])
+
+    def _map(self, function: Any, count: int, *columns: Any) -> list[Array]:
+        return super()._map(functools.partial(_in_turn, function), count, *columns)
 
     def _may_close(self, cells: Cells) -> Array:
         return np.asarray(cells.table[4] < math.inf)
@@ -150,10 +156,15 @@ class LargeSearch(CellSearch):
             self.descend(self.problem.sample(*self.witness[1:], SEARCH_ACCURACY))
 
 
+def _in_turn(function: Any, batcher: SparseBatcher, seed: int, job: list[Any]) -> Any:
+    with batcher.in_turn():
+        return function(batcher, seed, job)
+
+
 def _examine(batcher: SparseBatcher, seed: int, job: list[Any]) -> Array:
     """`jobs.examine`, and for each cell a guess at an eigenvalue, with the residual of that."""
     cells, unproved = job[0], job[-1]
-    with batcher.in_turn(), np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         batch = batcher.batch(cells.t, cells.y, 1 - cells.limits / cells.goal, seed)
         low, bounds, noise, is_free = tested(batch, *job[:-1])
         guesses, residuals = np.full(len(cells), complex(math.nan)), np.full(len(cells), np.inf)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._errors import InputError
 from ..._linalg.basics import generic_vector, norm, normalized
 from ..._linalg.lanczos_bound import RISK
 from ..._linalg.types import EPS, ULPS, Array
@@ -25,7 +26,7 @@ from ..local_bound.instability import Unstable, check_exposed, iterate
 from ..problem import BoundaryLimit
 from .eigenvalues import is_positive
 from .extent import extent_of
-from .ports import large_ports
+from .ports import WIDEST_WITH_PORTS, large_ports
 from .problem import LargeProblem, LargeResolvent
 from .search import LargeSearch, OnBoundary
 
@@ -35,6 +36,8 @@ MOST_MODES = 16
 FIRST_RATIO_WITH_PORTS, FIRST_POINTS_WITH_PORTS = 16.0, 8
 # Empirical: the share of the budget for more digits than `boundary_tol` asks.
 LARGE_SHARE_FOR_DIGITS = 0.02
+# Beyond this norm of A, the squares of the entries of a solve underflow.
+LARGEST_SIZE = 1e152
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,16 @@ def large_kreiss_constant(operator: ShiftedSolves, request: Request, run: Run) -
     return replace(outcome, method="cells")
 
 
+def _require_range(size: float, *, has_ports: bool) -> None:
+    lowest, highest = (1 / WIDEST_WITH_PORTS, WIDEST_WITH_PORTS) if has_ports else (0, LARGEST_SIZE)
+    if size and not lowest < size < highest:
+        raise InputError(
+            "overflow" if size > 1 else "underflow",
+            f"A has a norm of about {size:.0e}, too {'large' if size > 1 else 'small'} for the "
+            "sparse path. In continuous time, rescale the unit of time, which leaves K as it is",
+        )
+
+
 class _LargeSolver:
     def __init__(self, operator: ShiftedSolves, request: Request, run: Run) -> None:
         self.operator, self.request, self.run = operator, request, run
@@ -93,16 +106,19 @@ class _LargeSolver:
             self.obstacle = "E and weight are too ill-conditioned for solves in double precision"
             return
         given = request.ports or ()
+        _require_range(max(extent.size, geometry.origin), has_ports=bool(given))
         ports = large_ports(operator, *request.ports, extent.size) if request.ports else None
         resolvent = LargeResolvent(CheckedSolves(operator, scale), extent, ports)
-        real = scale.real and all(M.dtype.kind == "f" for M in given)
+        # A complex E can make the inputs complex where E^-1 A is real.
+        coupled = (ports.coupling.B, ports.coupling.C) if ports else ()
+        real = scale.real and not any(M.imag.any() for M in (*given, *coupled))
         positive = (
             isinstance(pencil, SparsePencil)
             and pencil.E is None
             and operator.weight is None
             and is_positive(pencil, geometry.is_discrete)
             and real
-            and not any((M < 0).any() for M in given)
+            and not any((M.real < 0).any() for M in given)
         )
         frame = geometry, self.run.counts, real, resolvent.size, 1.0, 0j
         self.problem = LargeProblem(resolvent, *frame, positive)
@@ -119,9 +135,8 @@ class _LargeSolver:
         self.searches.append(search)
         if problem.boundary:
             search.rival = min(search.rival, 1 / problem.boundary.limit)
-        elif (
-            problem.is_positive and not self.obstacle
-        ):  # its outermost eigenvalue is real, and often on the boundary
+        elif problem.is_positive and not self.obstacle:
+            # Its outermost eigenvalue is real, and often on the boundary.
             search.follow(complex(problem.geometry.origin + EPS**0.75 * problem.size))
         if request.warm_start is not None:
             t, y = problem.locate(request.warm_start)
