@@ -58,7 +58,8 @@ def form(request):
 @pytest.fixture
 def batch(kind, form):
     with np.errstate(all="ignore"):  # as in the search
-        yield kind(form).batcher.batch(T, Y, np.ones(len(T)), 0)
+        margin = 1e-3 if kind is sparse_resolvent else 1.0  # it sets how long Lanczos may go on
+        yield kind(form).batcher.batch(T, Y, np.full(len(T), margin), 0)
 
 
 @pytest.fixture
@@ -150,7 +151,7 @@ def test_a_point_at_an_eigenvalue_gets_no_bound_and_spoils_no_other(kind):
     assert high[1] == pytest.approx(1 / np.linalg.norm(2 * np.eye(2) - form.A, -2))
 
 
-@pytest.mark.parametrize("factor", [0.5, 1.001, 3.0])
+@pytest.mark.parametrize("factor", [0.05, 1.001, 3.0])
 def test_a_disc_is_called_free_only_if_it_holds_no_eigenvalue(form, factor):
     z = point(T, Y, form.geometry.is_discrete)
     distances = abs(z[:, None] - np.linalg.eigvals(form.A)).min(axis=1)

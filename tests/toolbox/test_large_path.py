@@ -11,6 +11,7 @@ import scipy.sparse.linalg
 
 from rostapy import RostapyError, RostapyWarning, kreissConstant
 from rostapy._toolbox import large_path
+from rostapy._toolbox.kreiss_constant import KREISS, solve_any, unpack
 from tests.descriptor_systems import JORDAN
 from tests.known_peaks import encloses, jordan
 from tests.planted import planted
@@ -173,7 +174,8 @@ def test_a_stop_returns_the_bounds_so_far(monkeypatch, stop, share):
                 raise KeyboardInterrupt
             monkeypatch.setattr("rostapy._search.run.Run.time_left", -1.0)
 
+    given = unpack(KREISS, OneStore(matrix, count_down), options, {})
     with pytest.warns(RostapyWarning, match=stop):
-        info = kreissConstant(OneStore(matrix, count_down), options, nargout=3)[2]
+        info = solve_any(*given, catches_interrupt=True)[2]  # as the command line calls it
     assert encloses(info, K) and not info.certified
-    assert share < 0.9 or info.upper < 2 * info.lower
+    assert share < 0.9 or info.lower == pytest.approx(K)

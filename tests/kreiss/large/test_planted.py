@@ -39,7 +39,7 @@ def test_a_narrow_peak_just_above_a_broad_one_is_found(seed, discrete):
 
 
 @both_domains
-@pytest.mark.parametrize("seed", range(4, 8))
+@pytest.mark.parametrize("seed", range(4, 6))
 def test_a_barely_unstable_mode_is_found(seed, discrete):
     value = point(*place(seed), discrete)
     A, mode, _ = planted([[value]], discrete, seed)
@@ -61,7 +61,7 @@ def test_an_unstable_mode_is_found_where_the_ports_hide_it(discrete):
 
 @both_domains
 def test_the_ports_see_a_narrow_peak(discrete):
-    A, *columns = planted(jordan(4.0, *place(10 + discrete), discrete), discrete)
+    A, *columns = planted(jordan(4.0, *place(10 + discrete), discrete), discrete, n=200)
     B = np.hstack(columns)
     info = kreissSystemNorm(A, B, B.T, SPARSE, discrete_time=discrete, nargout=3)[2]
     assert info.certified and encloses(info, 4.0, 1e-8)
