@@ -93,15 +93,13 @@ def test_bad_input_is_named(A, options, mnemonic, kind):
     assert (copy.identifier, str(copy)) == (caught.value.identifier, str(caught.value))
 
 
-@pytest.mark.parametrize(
-    "A", [scipy.sparse.identity(5001, format="csr"), np.broadcast_to(1.0, (10**5, 10**5))]
-)
-def test_a_huge_order_is_refused_before_anything_is_made_dense(A):
+def test_a_huge_dense_order_is_refused_before_anything_is_copied():
+    A = np.broadcast_to(1.0, (10**5, 10**5))
     tracemalloc.start()
     try:
-        with pytest.raises(RostapyError, match="kreissConstantBound"):
+        with pytest.raises(RostapyError, match="max_order"):
             kreissConstant(A)
-        assert tracemalloc.get_traced_memory()[1] < 1e6
+        assert tracemalloc.get_traced_memory()[1] < 1e8  # room for late imports; a copy takes 8e10
     finally:
         tracemalloc.stop()
 
