@@ -18,6 +18,7 @@ from .._linalg.extended import Extended, product
 from .._linalg.lanczos import LARGEST_DENSE, smallest_triplet
 from .._linalg.refinement import MOST_CORRECTIONS, SLICES
 from .._linalg.types import EPS, ULPS, Array
+from .._system.stability.separation import separates
 from .plant import Plant
 
 # Lanczos is run far beyond the accuracy of a double. Its residual is then so small that two
@@ -64,8 +65,10 @@ def _gain(
     """`turn` is p^H E x. The error also covers a peak that lies between two doubles."""
     value, w, u = top
     slope = (-1j * plant.geometry.normal(y) * turn).real
-    coarseness = math.ulp(y) / max(plant.reach(y), math.ulp(y))
-    error += value * (coarseness**2 + ULPS * EPS)
+    spacing = ULPS * math.ulp(y)
+    # The tangent bounds a concave peak. The last term takes over where the peak is too narrow.
+    error += abs(slope) * spacing + value * ULPS * EPS
+    error += value * (spacing / max(plant.reach(y), spacing)) ** 4
     if not math.isfinite(value + error + slope):
         return Gain(y, value if math.isfinite(value) else 0.0, math.inf, 0.0, w, u)
     return Gain(y, value, error, slope, w, u)
@@ -84,6 +87,10 @@ class SchurGains:
         self._B_error = rounding * norm(plant.B) + plant.B_error
         self._C_error = rounding * norm(plant.C)
 
+    def are_reliable(self) -> bool:
+        """Whether rounding moves no pole to the boundary, which first-order errors presume."""
+        return separates(self.plant.schur, self.plant.geometry, 0.0, self._A_error)
+
     def _solve(self, X: Array, trans: int = 0) -> Array:
         solution, zero_pivot = lapack.ztrtrs(self._shifted, X, trans=trans)
         return np.asarray(solution * math.nan if zero_pivot else solution)
@@ -98,7 +105,7 @@ class SchurGains:
 
     def at(self, y: float) -> Gain:
         plant, (outputs, inputs) = self.plant, self.plant.D.shape
-        np.fill_diagonal(self._shifted, plant.geometry.point(0.0, y) - plant.poles)
+        np.fill_diagonal(self._shifted, plant.point(y) - plant.poles)
         left_over = 0.0
         if inputs <= LARGEST_DENSE:
             top = _top_triplet(self._C @ self._solve(self._B) + plant.D)
@@ -130,13 +137,14 @@ class SchurGains:
 def refined_gain(plant: Plant, y: float) -> Gain:
     """From the stored matrices, by iterative refinement with residuals in extended precision."""
     stored, geometry, n = plant.stored, plant.geometry, len(plant.A)
-    E, z = np.eye(n) if stored.E is None else stored.E, geometry.point(0.0, y)
+    E, z = np.eye(n) if stored.E is None else stored.E, plant.point(y)
     off_circle = geometry.drift(0.0, z) * z
     multiple = Extended.of(z * np.eye(n)).plus(-off_circle * np.eye(n))
     if stored.E is not None:
         multiple = product(multiple, Extended.of(E), SLICES[-1])
     M = multiple.plus(-stored.A)
     B, C, D = stored.B, stored.C, plant.D
+    slices = SLICES[-1] if n <= LARGEST_DENSE else SLICES[0]
     lu, pivots, zero_pivot = lapack.zgetrf(M.high)
 
     def solved(sources: Array, trans: int) -> tuple[Extended, Array, Array]:
@@ -144,7 +152,7 @@ def refined_gain(plant: Plant, y: float) -> Gain:
         negated, wanted = (M.H if trans else M).scaled(-1.0), Extended.of(sources.astype(complex))
         X, size = Extended.of(lapack.zgetrs(lu, pivots, wanted.high, trans=trans)[0]), math.inf
         for _ in range(MOST_CORRECTIONS):
-            residual = product(negated, X, SLICES[0], wanted)
+            residual = product(negated, X, slices, wanted)
             step = lapack.zgetrs(lu, pivots, residual.high, trans=trans)[0]
             X = Extended.of(X.high).plus(X.low).plus(step)
             size, before = norm(step), size
@@ -154,7 +162,7 @@ def refined_gain(plant: Plant, y: float) -> Gain:
         return X, step if has_converged else step * math.inf, residual.uncertainty
 
     X, step, doubt = solved(B, 0)
-    G = product(Extended.of(C.astype(complex)), X, SLICES[0], Extended.of(D.astype(complex)))
+    G = product(Extended.of(C.astype(complex)), X, slices, Extended.of(D.astype(complex)))
     top = _top_triplet(G.high)
     left = lapack.zgetrs(lu, pivots, C.conj().T.astype(complex), trans=2)[0]
     error = norm_bound(G.uncertainty + 2 * (abs(C) @ abs(step) + abs(left.T) @ doubt))

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from .._linalg.axis import CAYLEY_LIMIT, axis_spectra
-from .._linalg.basics import balancing, norm_bound
+from .._linalg.basics import balancing, norm_bound, power_of_two
 from .._linalg.multiprecision import adjoint, balls, rounded, working_precision
 from .._linalg.types import EPS, ULPS, Array
 from .plant import Plant
@@ -33,7 +33,10 @@ class LevelTest:
 
     def __init__(self, plant: Plant, level: float, X: Array, P: Array) -> None:
         self.plant, root = plant, math.sqrt(level)
-        A, B, C, D = plant.A, plant.B / root, plant.C / root, plant.D / level
+        # A factor may move between B and C. Rounding matters least where X and P are alike.
+        tilt = power_of_two(math.sqrt(abs(P).max()) / math.sqrt(abs(X).max() or 1.0))
+        into, out = tilt / root, 1 / tilt / root
+        A, B, C, D = plant.A, plant.B * into, plant.C * out, plant.D / level
         G, Q = B @ B.conj().T, C.conj().T @ C
         if D.any():
             U, s, Vh = np.linalg.svd(D, full_matrices=False)
@@ -41,7 +44,7 @@ class LevelTest:
             A = A + (B * weights) @ C
             G, Q = G + (B * weights * s) @ B.conj().T, Q + (C.conj().T * weights * s) @ C
         self._blocks = A, 0.0, G, Q
-        self.rounding = self._rounding(X / root, P / root)
+        self.rounding = self._rounding(X * into, P * out)
 
     def _pencil(self) -> tuple[Array, Array | None]:
         return self.plant.geometry.pencil(*self._blocks)

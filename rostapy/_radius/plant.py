@@ -48,11 +48,11 @@ class Plant:
         time = 1.0 if form.geometry.is_discrete else power_of_two(float(abs(A).max()))
         b, c = power_of_two(float(abs(B).max())), power_of_two(float(abs(C).max()))
         gain = b / time * c
-        if not 1 / GAIN_RANGE < gain < GAIN_RANGE:
+        if not 1 / GAIN_RANGE < gain < GAIN_RANGE or float(abs(D).max()) / gain > GAIN_RANGE:
             raise InputError(
                 "overflow" if gain > 1 else "underflow",
-                f"the gain of the system is too {'large' if gain > 1 else 'small'} to compute "
-                "with: rescale B or C",
+                f"C inv(zE - A) B is too {'large' if gain > 1 else 'small'} to compute "
+                "with: rescale the system",
             )
         E = None if system.E is None else system.E * similar
         stored_B = system.B / d[:, None] / b
@@ -91,9 +91,14 @@ class Plant:
         y = math.remainder(y, self.geometry.period)
         return abs(y) if self.real else y
 
+    def point(self, y: float) -> complex:
+        """The point of the boundary. It is exactly real on an axis of symmetry."""
+        z = self.geometry.point(0.0, y)
+        return complex(z.real) if abs(y) in self.geometry.symmetry_axes else z
+
     def reach(self, y: float) -> float:
         """The distance to the nearest pole, which is the scale on which G changes."""
-        return float(abs(self.geometry.point(0.0, y) - self.poles).min())
+        return float(abs(self.point(y) - self.poles).min())
 
 
 def _shares_schur(form: StandardForm, A: Array) -> bool:

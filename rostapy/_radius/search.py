@@ -31,7 +31,9 @@ PEAK_PLACE = 1e-10
 MOST_TEST_ROUNDING = 1e-3
 # Up to this order such a test is done in more bits, which takes seconds.
 LARGEST_PRECISE_TEST = 30
-# Beyond it, the level's margin over the peak grows by this factor until the test can be trusted.
+# It has this many bits, and two more for each that the test in doubles would lose beyond its own.
+LEAST_TEST_BITS = 256
+# Beyond that order, the level's margin over the peak grows by this factor until it is trusted.
 MARGIN_GROWTH = 10.0
 
 
@@ -43,6 +45,8 @@ class PeakSearch:
         self.best: Gain | None = None
         self.ceiling = math.inf
         self._gains = SchurGains(plant)
+        self._is_reliable = self._gains.are_reliable()
+        self._is_small = len(plant.A) <= LARGEST_PRECISE_TEST
         self._highest = plant.feedthrough  # that any peak found so far may be, with its error
         ends = plant.geometry.symmetry_axes
         places = plant.geometry.coordinates(plant.poles)[1]
@@ -52,7 +56,8 @@ class PeakSearch:
         plant = self.plant
         rough, X, P = self._gains.responses(self._places)
         order = np.argsort(-np.nan_to_num(rough), kind="stable")
-        self._keep(self._gains.at(float(self._places[order[0]])))
+        first = float(self._places[order[0]])
+        self._keep(self._gains.at(first) if self._is_reliable else refined_gain(plant, first))
         if plant.feedthrough and not plant.geometry.is_discrete:
             self._keep(limit := constant_gain(plant.D, math.inf))
             self._highest = limit.high
@@ -65,12 +70,14 @@ class PeakSearch:
             for y in self._places:
                 self._settle(self._climb(self._at(y + plant.reach(y) / 2), self._at))
         self._highest = max(self._highest, self.best.value if self.best else 0.0)
+        if not (self._is_reliable or self._is_small):
+            return  # no test in doubles could be trusted
         while self.ceiling == math.inf and 0 < self._highest < math.inf:
             self.run.check()
             level, places = self._test(X, P)
-            self.run.iters += 1
             if level == math.inf:
                 return
+            self.run.iters += 1
             self.run.counts.eigenproblems += 1
             self._probe(places, level)
             if self._highest <= level:
@@ -84,14 +91,14 @@ class PeakSearch:
             self.run.check_time()
             test = LevelTest(self.plant, level, X, P)
             worst = float(test.rounding.max())
-            if worst <= MOST_TEST_ROUNDING:
+            if worst <= MOST_TEST_ROUNDING and self._is_reliable:
                 # A bump that is lower than the rounding leaves no trace in the eigenvalues.
                 blurred = self._places[test.rounding > margin / 2]
                 hint = self.best.y if math.isfinite(self.best.y) else 0.0
                 found = self._with_middles(test.crossings(hint))
                 return level, np.union1d(found, self._near_level(blurred, level, worst))
-            if len(self.plant.A) <= LARGEST_PRECISE_TEST and worst < math.inf:
-                bits = 128 + 2 * math.ceil(math.log2(worst / EPS))
+            if self._is_small and worst < math.inf:
+                bits = LEAST_TEST_BITS + 2 * math.ceil(math.log2(max(worst, 1.0)))
                 return level, self._with_middles(precise_crossings(self.plant, level, bits))
             # The rounding falls about as the square of a high level.
             margin *= max(MARGIN_GROWTH, math.sqrt(worst / MOST_TEST_ROUNDING) if margin > 1 else 0)
@@ -122,6 +129,7 @@ class PeakSearch:
     def _at(self, y: float, *, refined: bool = False) -> Gain:
         self.run.check_time()
         self.run.counts.singular_values += 1
+        refined = refined or not self._is_reliable
         return refined_gain(self.plant, y) if refined else self._gains.at(y)
 
     def _climb(self, start: Gain, at: Callable[[float], Gain]) -> Gain:

@@ -170,6 +170,25 @@ def test_an_oscillator_has_its_closed_form(damping):
     assert radius == pytest.approx(2 * damping * math.sqrt(1 - damping**2), rel=1e-9, abs=0)
 
 
+def test_a_needle_at_the_nyquist_frequency():
+    radius, frequency, _ = certified(-1 + 2.0**-40, discrete=True)
+    assert (radius, frequency) == (2.0**-40, math.pi)
+
+
+def test_a_large_structure_with_modes_over_four_decades():
+    rng, modes = np.random.default_rng(0), np.geomspace(1, 1e4, 40)
+    system = filled(structure(modes, 1e-5), rng.normal(size=(80, 2)), rng.normal(size=(2, 80)))
+    highest = gains(system, modes, False).max()
+    assert certified(*system)[0] * highest == pytest.approx(1, rel=1e-6)
+
+
+def test_no_lower_bound_is_claimed_where_doubles_cannot_see_the_poles():
+    A = 4 * np.eye(40, k=1) - np.eye(40)
+    with pytest.warns(RostapyWarning, match="rounding"):
+        radius, _, info = stabilityRadius(A, np.eye(40)[-1], np.eye(40)[0], nargout=3)
+    assert (radius, info.lower) == (pytest.approx(4.0**-39, rel=1e-12, abs=0), 0)
+
+
 def test_a_lightly_damped_structure():
     rng = np.random.default_rng(0)
     A = structure(np.geomspace(1, 1e3, 8), 1e-7)
