@@ -24,7 +24,7 @@ from ..._system.stability import NO_GROWTH, Mode, on_boundary_text
 from ..directions import Directions, of_product, presented
 from ..local_bound.instability import Unstable, check_exposed, iterate
 from ..problem import BoundaryLimit
-from .eigenvalues import is_positive
+from .eigenvalues import boundary_mode, is_positive
 from .extent import extent_of
 from .ports import WIDEST_WITH_PORTS, large_ports
 from .problem import LargeProblem, LargeResolvent
@@ -32,6 +32,8 @@ from .search import LargeSearch, OnBoundary
 
 # The search begins again for each eigenvalue that it meets on the boundary, up to this many.
 MOST_MODES = 16
+# Where no upper bound can be had, about half a cover is spent on a lower one.
+POINTS_FOR_LOWER_BOUND = 150
 # With ports, the first value is the best of those at distances this factor apart.
 FIRST_RATIO_WITH_PORTS, FIRST_POINTS_WITH_PORTS = 16.0, 8
 # Empirical: the share of the budget for more digits than `boundary_tol` asks.
@@ -133,6 +135,8 @@ class _LargeSolver:
         request, search = self.request, LargeSearch(problem, self.run, self.request.tol)
         search.stops_at_boundary = not self.obstacle
         self.searches.append(search)
+        if not self.obstacle:
+            self._meet_exposed(problem)
         if problem.boundary:
             search.rival = min(search.rival, 1 / problem.boundary.limit)
         elif problem.is_positive and not self.obstacle:
@@ -146,7 +150,7 @@ class _LargeSolver:
             for t in heights.tolist():
                 search.note(t, 0.0, 1 / problem.sample(t, 0.0, 1.0).ceiling)
         if self.obstacle:  # only a lower bound is left to be had
-            search.close_within(LARGE_SHARE_FOR_DIGITS * request.budget)
+            search.close_within(POINTS_FOR_LOWER_BOUND)
             return
         if problem.boundary and request.boundary_tol > request.tol:
             search.close_within(LARGE_SHARE_FOR_DIGITS * request.budget)
@@ -160,12 +164,26 @@ class _LargeSolver:
                 "a curve of maximizers"
             )
 
+    def _meet_exposed(self, problem: LargeProblem) -> None:
+        """Raise `OnBoundary` for a new eigenvalue that the diagonal shows to be exactly there.
+
+        If it is defective, no iteration would settle on it.
+        """
+        if not isinstance(pencil := self.operator.pencil, SparsePencil):
+            return
+        values = pencil.exposed_eigenvalues()
+        known = [mode.eigenvalue for mode in problem.boundary.modes] if problem.boundary else []
+        for z in np.unique(values[problem.geometry.coordinates(values)[0] == 0]).tolist():
+            if all(abs(z - other) > ULPS * EPS * abs(z) for other in known):
+                raise OnBoundary(z, boundary_mode(problem.resolvent.checked, z, EPS * problem.size))
+
     def _add_mode(self, problem: LargeProblem, found: OnBoundary) -> None:
         mode, geometry = found.mode, problem.geometry
         modes = problem.boundary.modes if problem.boundary else ()
         where = f"the eigenvalue {found.eigenvalue:.6g} is within rounding of the boundary"
         if mode is None or len(modes) == MOST_MODES:
-            self.obstacle = f"{where}, and is defective or too near to others"
+            cause = f"is one of over {MOST_MODES}" if mode else "is defective or too near to others"
+            self.obstacle = f"{where}, and {cause}"
             return
         modes = (*modes, mode)
         sizes, errors = np.array([self._limit_at(each) for each in modes]).T

@@ -152,7 +152,7 @@ class SparseBatch(SolveBatch):
             residuals[active] = np.sqrt(np.maximum(1 - abs(overlaps) ** 2, EPS)) / sizes
             falls = -np.log(radii[active] * sizes)
             heights[active] -= falls
-            is_free[active] = heights[active] < 0
+            is_free[active] = (heights[active] < 0) & np.isfinite(falls)
             is_open = (step < FEWEST_POWER_STEPS) | (
                 falls * (MOST_POWER_STEPS - step) > heights[active]
             )

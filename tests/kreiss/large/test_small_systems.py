@@ -201,3 +201,10 @@ def test_the_bounds_allow_for_an_ill_conditioned_mass():
 def test_feedthrough_is_refused(A, E, B, C, cause):
     with pytest.raises(RostapyError, match=cause):
         sparse(A, np.array([B], float).T, np.array([C], float), E=E)
+
+
+@pytest.mark.filterwarnings("ignore::rostapy.RostapyWarning")
+def test_a_double_integrator_is_named_as_defective():
+    A = scipy.sparse.csc_array([[0.0, 1.0], [0.0, 0.0]])
+    info = kreissConstant(A, max_order=1, maxit=5, nargout=3)[2]
+    assert info.upper == np.inf and "defective" in info.message
