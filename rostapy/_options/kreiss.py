@@ -169,17 +169,19 @@ LEVEL_SET = Table(
 )
 
 NARROWER = {"norm": common.TWO_NORM, "E": common.INVERTIBLE_MASS}
-# The options of the functions that have only the dense path.
-_DENSE = tuple(
-    common.MAX_ORDER if each.name == "max_order" else each
-    for each in KREISS.options
-    if each.name not in ("max_sparse_order", "order")
-)
+# For the functions that have only the dense path.
+_DENSE_ONLY = {
+    "max_order": common.MAX_ORDER.doc,
+    "max_sparse_order": "Has no effect here, as only the dense path is taken.",
+    "order": "Has no effect here, as no solver is taken.",
+}
 
 DERIVATIVES = replace(
     KREISS,
     function="kreissConstantDerivatives",
-    options=tuple(NARROWER.get(each.name, each) for each in _DENSE),
+    options=tuple(
+        NARROWER.get(each.name, each) for each in _described(_DENSE_ONLY, *KREISS.options)
+    ),
     info={},
 )
 
@@ -193,9 +195,7 @@ _DOCS = {
     "print_level": "0 prints nothing, 1 a line for each matrix as it is finished.",
     "progress": "Show a progress bar on standard error.",
     "plotting": "A sweep cannot draw, and warns if this is true.",
-    "max_order": common.MAX_ORDER.doc,
-    "max_sparse_order": "Has no effect in a sweep, which takes the dense path.",
-    "order": "Has no effect in a sweep, which takes no solver.",
+    **_DENSE_ONLY,
 }
 
 SWEEP = replace(

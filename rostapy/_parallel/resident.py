@@ -14,6 +14,7 @@ from __future__ import annotations
 import functools
 import pickle
 import threading
+import traceback
 import uuid
 import weakref
 from collections.abc import Callable
@@ -76,6 +77,17 @@ def _redeem(task: functools.partial[Any], after: Any, job: Any) -> Any:
     return task.func(*shared, job)
 
 
+def _is_lost(error: BaseException | None) -> bool:
+    """If a worker goes just as its result arrives, Dask's executor takes the result for an error.
+
+    It then fails to unpack that, in its own code and not in the job's.
+    """
+    if not isinstance(error, ValueError | TypeError | AttributeError):
+        return False
+    frames = traceback.extract_tb(error.__traceback__)
+    return bool(frames) and frames[-1].name == "_cascade_future"
+
+
 def _cancel_attempt(reference: weakref.ref[Future[Any]], _: object) -> None:
     if attempt := reference():
         attempt.cancel()
@@ -93,14 +105,12 @@ class Residents:
         self._last: tuple[Any, Any] = None, None
 
     def submit(self, task: Task, job: Any, plainly: Callable[[Task, Any], Any]) -> Any:
-        """A task with no large argument is submitted `plainly`."""
+        """A task whose shared arguments cannot be seen is submitted `plainly`."""
         if not isinstance(task, functools.partial):
             return plainly(task, job)
         if task is not self._last[0]:
             self._last = task, functools.partial(task.func, *map(self._stand_in, task.args))
         light = self._last[1]
-        if not any(isinstance(each, _Ticket) for each in light.args):
-            return plainly(task, job)
         outcome: Future[Any] = Future()
         self._attempt(light, job, outcome, [])
         return outcome
@@ -139,6 +149,9 @@ class Residents:
             outcome.cancel()
             return
         try:
+            if _is_lost(attempt.exception()):
+                self._attempt(task, job, outcome, [])
+                return
             result = attempt.result()
             if isinstance(result, _Missing):
                 there = {"workers": [result.address], "allow_other_workers": True}
