@@ -20,7 +20,7 @@ from .problem import KreissProblem
 
 # Empirical: from this order on, cells are the cheaper method at an ordinary peak.
 CELLS_FROM_ORDER = 40
-# Empirical: each resonance raises that order by this much.
+# Empirical: if A had to be balanced, each resonance raises that order by this much.
 ORDER_PER_RESONANCE = 3
 # Empirical: a peak with less curvature than this, in local units, is flat in that direction.
 FLAT_PEAK = 0.02
@@ -37,6 +37,8 @@ def prefers_cells(problem: KreissProblem) -> bool:
     """Each eigenvalue that is nearer to the boundary than to its neighbours needs its own cells."""
     if problem.boundary or len(problem.A) < CELLS_FROM_ORDER:
         return bool(problem.boundary)
+    if problem.form.schur.scaling is None:  # balancing makes each cell's solves three times dearer
+        return True
     is_isolated = 2 * abs(problem.pole_places[0]) < nearest_gaps(problem.poles)
     count = is_isolated.sum() / (2 if problem.real else 1)
     return bool(len(problem.A) >= CELLS_FROM_ORDER + ORDER_PER_RESONANCE * count)
@@ -70,8 +72,11 @@ class AutoSearch(Search):
 
     def close(self, enough: float = 0.0) -> None:
         along_t, along_y = self._curvatures()
-        is_ring = along_y < FLAT_PEAK * min(along_t, 1.0) and not self.problem.is_positive
-        if is_ring or not (prefers_cells(self.problem) or along_t < FLAT_PEAK):
+        is_large = prefers_cells(self.problem)
+        # The dearer the lines are, the flatter a peak must be before they pay.
+        flat = FLAT_PEAK**2 if is_large else FLAT_PEAK
+        is_ring = along_y < flat * min(along_t, 1.0) and not self.problem.is_positive
+        if is_ring or not (is_large or along_t < FLAT_PEAK):
             lines = self._bracket(enough)
             if self._finishes(lines, lambda: lines.close_within(FIRST_ESTIMATES), enough):
                 return

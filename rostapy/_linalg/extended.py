@@ -18,6 +18,8 @@ from .types import EPS, Array
 
 # The rounding left in `shifted_product`, as a fraction of a plain product's, up to order 5000.
 GAIN = 1e-5
+# Complex entries in about a megabyte.
+SLAB_ENTRIES = 2**16
 
 
 @dataclass(frozen=True)
@@ -135,9 +137,10 @@ def shifted_product(A: Array, z: complex, v: Array) -> Array:
     """(zI - A) v, without the error from cancellation."""
     M = shifted(A, complex(z))
     lost = two_sum(np.array(z), -A.diagonal())[1]
-    pairs = M.view(float)
-    real = _times_vector(pairs, np.ascontiguousarray(v.conj()).view(float))
-    imaginary = _times_vector(pairs, np.ascontiguousarray(1j * v.conj()).view(float))
+    # A few rows at a time, so that the temporaries stay in the cache.
+    blocks = np.array_split(M.view(float), M.size // SLAB_ENTRIES + 1)
+    sides = (np.ascontiguousarray(x).view(float) for x in (v.conj(), 1j * v.conj()))
+    real, imaginary = (np.concatenate([_times_vector(M, x) for M in blocks]) for x in sides)
     return np.asarray(real + 1j * imaginary + lost * v)
 
 

@@ -104,14 +104,18 @@ def data_allows(form: StandardForm, mode: Mode) -> bool:
     The error of a mode includes our own rounding, which beside a fast part can exceed all the slow
     eigenvalues. The data are free of that. However its rows and columns are scaled, zE - A must be
     within rounding of losing one rank for each eigenvector. That takes a decomposition, which is
-    spared where half the digits of the eigenvalue are known.
+    spared where the residual of the eigenvector already shows the change (Oettli and Prager).
     """
     place = mode.eigenvalue * form.unit + form.shift
     error = mode.error * form.unit
-    if error <= math.sqrt(EPS) * abs(place):
-        return True
     system = form.unreduced or form.system
     A, E = system.A, np.eye(len(system.A)) if system.E is None else system.E
+    if len(mode.Y) == 1:
+        x = form.users_states(mode.X)[:, 0]
+        with np.errstate(all="ignore"):
+            sizes = abs(A) @ abs(x) + abs(place) * (abs(E) @ abs(x))
+            if (abs(A @ x - place * (E @ x)) / sizes <= ULPS**2 * EPS).all():
+                return True
     for z in {place, place.real if abs(place.imag) <= error else place}:
         sizes = abs(A) / 2 + abs(z) * abs(E) / 2
         if not np.isfinite(sizes).all():

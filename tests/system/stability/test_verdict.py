@@ -244,3 +244,9 @@ def test_a_fast_mode_does_not_put_a_slow_unstable_one_on_the_boundary(function, 
         value, _, info = function(A, E=E, nargout=3, maxit=20)
     assert info.upper == math.inf and not info.assumes
     assert form == "descriptor" or (info.certified and value == math.inf)
+
+
+def test_a_fast_mode_does_not_put_an_unstable_oscillation_on_the_boundary():
+    """The eigenvalues 0.9 +- 1.7e9i stay unstable under relative changes of 1e-11 (Routh)."""
+    K, _, info = quietly([[1, 2, -1e9], [-2e18, -1e19, -1e18], [3e9, -2, 1]])
+    assert math.inf == K and info.certified and not info.assumes
