@@ -24,6 +24,8 @@ CELLS_FROM_ORDER = 40
 ORDER_PER_RESONANCE = 3
 # Empirical: a peak with less curvature than this, in local units, is flat in that direction.
 FLAT_PEAK = 0.02
+# Cells grow as the root of the flatness, and at a large order lines cost about seven covers.
+FLATTER_IF_LARGE = 50.0
 # Empirical: at a small order, lines get this many estimates before cells are tried.
 FIRST_ESTIMATES = 400
 # Empirical: the evaluations allowed to cells, as a constant and as a number over the order squared.
@@ -73,8 +75,7 @@ class AutoSearch(Search):
     def close(self, enough: float = 0.0) -> None:
         along_t, along_y = self._curvatures()
         is_large = prefers_cells(self.problem)
-        # The dearer the lines are, the flatter a peak must be before they pay.
-        flat = FLAT_PEAK**2 if is_large else FLAT_PEAK
+        flat = FLAT_PEAK / (FLATTER_IF_LARGE if is_large else 1.0)
         is_ring = along_y < flat * min(along_t, 1.0) and not self.problem.is_positive
         if is_ring or not (is_large or along_t < FLAT_PEAK):
             lines = self._bracket(enough)
