@@ -64,7 +64,10 @@ def begin_precise(
         resolvent = PrecisePortResolvent(inverter, problem.measure)
     problem = replace(problem, resolvent=resolvent, boundary=boundary, precise_places=places)
     search = PreciseSearch(problem, run, tol)
-    start_search(search, scan(problem), 1, None if earlier else warm_start)
+    run.check_time()
+    coarse = scan(problem)
+    run.check_time()
+    start_search(search, coarse, 1, None if earlier else warm_start)
     if earlier and earlier.best:
         start = problem.sample(earlier.best.t, earlier.best.y, SEARCH_ACCURACY)
         if start.value < search.least * (1 - tol):
