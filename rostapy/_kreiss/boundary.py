@@ -27,13 +27,11 @@ def boundary_limit(problem: KreissProblem, stability: Stability) -> BoundaryLimi
             tuple(x[0] for x in measured),
             np.array([x[1:] for x in measured]).T,
         )
-    limit = max(float(sizes.max()), 1e-150)  # B and C may hide every such mode
     tied = values[sizes >= sizes.max() * (1 - 1e-12)]
     y = problem.fold(problem.geometry.locate(complex(tied[np.argmax(tied.imag)]))[1], 1e-4)
     offsets = abs(problem.geometry.coordinates(values)[0])
     error = float(max(offsets.max(), *(mode.error for mode in modes)))
-    noise = max(float((sizes + errors).max()) - limit, float(errors[sizes.argmax()])) / limit
-    return BoundaryLimit(modes, sizes + errors, limit, y, noise + 4 * EPS, error, gap)
+    return BoundaryLimit.of(modes, sizes, errors, y, error, gap)
 
 
 def _measured(

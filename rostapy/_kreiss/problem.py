@@ -43,6 +43,15 @@ class BoundaryLimit:
     gap: float  # from these to the nearest other computed eigenvalue
     slope: float = math.inf  # t norm(R(z)) <= limit + slope t, where that has been worked out
 
+    @staticmethod
+    def of(
+        modes: tuple[Mode, ...], sizes: Array, errors: Array, y: float, error: float, gap: float
+    ) -> BoundaryLimit:
+        """From the limit at each mode, and the absolute errors of those."""
+        limit = max(float(sizes.max()), 1e-150)  # B and C may hide every such mode
+        noise = max(float((sizes + errors).max()) - limit, float(errors[sizes.argmax()])) / limit
+        return BoundaryLimit(modes, sizes + errors, limit, y, noise + 4 * EPS, error, gap)
+
     @cached_property
     def scale(self) -> float:
         """The distance over which f may double, or a guess at that."""

@@ -34,8 +34,8 @@ def across(direction: Array, vector: Array) -> Array:
 
 
 def adjoint_times(M: Any, x: Array) -> Array:
-    """M^H x for a dense or a sparse M, without a copy of M."""
-    return np.asarray(x.conj() @ M).conj()
+    """M^H x for a dense or a sparse M, and a vector or columns x, without a copy of M."""
+    return np.asarray(M.T @ x.conj()).conj()
 
 
 def power_of_two(size: float) -> float:

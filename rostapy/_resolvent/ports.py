@@ -15,7 +15,7 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import lapack
 
-from .._linalg.basics import generic_vector, norm, shifted, triangular_order
+from .._linalg.basics import adjoint_times, generic_vector, norm, shifted, triangular_order
 from .._linalg.lanczos import LARGEST_DENSE
 from .._linalg.types import EPS, Array
 from .._system.standard_form import StandardForm
@@ -245,7 +245,7 @@ class PortColumns:
 
     def adjoint(self, X: Array) -> Array:
         B, C = self.coupling.B, self.coupling.C
-        return (B.T @ self.states.adjoint((C.T @ X.conj()).conj()).conj()).conj()
+        return adjoint_times(B, self.states.adjoint(adjoint_times(C, X)))
 
     def take(self, chosen: Array) -> PortColumns:
         return PortColumns(self.states.take(chosen), self.coupling)
@@ -267,7 +267,7 @@ class PortColumns:
         """The error in each v^H C R B u, and the norm of C R B u."""
         B, C = self.coupling.B, self.coupling.C
         sources = np.asarray(B @ U, complex)
-        right, left = self.states.solve(sources), self.states.adjoint((C.T @ V.conj()).conj())
+        right, left = self.states.solve(sources), self.states.adjoint(adjoint_times(C, V))
         x, y = column_norms(right), column_norms(left)
         own = self.states.rounding(left / y, right / x)
         errors = own * x * y + self.coupling.C_error * x + self.coupling.B_error * y

@@ -187,11 +187,9 @@ class _LargeSolver:
             return
         modes = (*modes, mode)
         sizes, errors = np.array([self._limit_at(each) for each in modes]).T
-        top, limit = int(sizes.argmax()), max(float(sizes.max()), 1e-150)
-        y = problem.fold(geometry.locate(modes[top].eigenvalue)[1])
-        noise = max(float((sizes + errors).max()) - limit, float(errors[top])) / limit + 4 * EPS
+        y = problem.fold(geometry.locate(modes[sizes.argmax()].eigenvalue)[1])
         error = max(each.error for each in modes)
-        boundary = BoundaryLimit(modes, sizes + errors, limit, y, noise, error, problem.size)
+        boundary = BoundaryLimit.of(modes, sizes, errors, y, error, problem.size)
         problem.guides.append((0.0, problem.fold(geometry.locate(mode.eigenvalue)[1])))
         self.problem = replace(problem, boundary=boundary)
 

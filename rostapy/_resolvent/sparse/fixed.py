@@ -87,11 +87,6 @@ def scale_rows(scales: Array, X: Array) -> Array:
     return np.asarray((X.T * scales).T)
 
 
-def adjoint_product(M: Any, X: Array) -> Array:
-    """M^H X for a sparse M, and a vector or columns X."""
-    return np.asarray(M.T @ X.conj()).conj()
-
-
 def placed(X: Array, rows: Array | slice, n: int) -> Array:
     """X as those rows of n, with zeros in the others."""
     whole = np.zeros((n, *X.shape[1:]), complex)

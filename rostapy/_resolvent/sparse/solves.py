@@ -20,11 +20,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._errors import InputError
-from ..._linalg.basics import generic_vector, norm, power_of_two
+from ..._linalg.basics import adjoint_times, generic_vector, norm, power_of_two
 from ..._linalg.types import EPS, ULPS, Array, Operator
 from ..._system.system import System
 from .factors import Solves, diagonal
-from .fixed import adjoint_product, are_equal, by_columns
+from .fixed import are_equal, by_columns
 from .mass import IndexOne, SaddlePoint, equations_of, partition_of
 from .nearest import Nearest
 from .pencil import CallbackPencil, Pencil, SparsePencil
@@ -122,7 +122,7 @@ class ShiftedSolves:
         if self._is_mass_factored:
             return self.image(Y)
         E = self.pencil.E
-        return self.state_adjoint(Y if E is None else adjoint_product(E, Y))
+        return self.state_adjoint(Y if E is None else adjoint_times(E, Y))
 
     def state(self, U: Array) -> Array:
         """A state that `right` cannot tell from `consistent(U)`, at less cost."""
@@ -139,7 +139,7 @@ class ShiftedSolves:
         return self.weight.F @ X if self.weight else X
 
     def coimage(self, V: Array) -> Array:
-        return adjoint_product(self.weight.F, V) if self.weight else V
+        return adjoint_times(self.weight.F, V) if self.weight else V
 
     def project(self, U: Array) -> Array:
         """The orthogonal projector on the images of the consistent states."""
